@@ -1,0 +1,196 @@
+"""What all commands share: options, output, and the mapping from errors to exit codes.
+
+Command modules import the analyses inside their functions, so that ``--help`` stays quick.
+"""
+
+import dataclasses
+import io
+import json
+import math
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stdout
+from fractions import Fraction
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from srexact.errors import InputError
+from srexact.numbers.parse import fraction_text
+
+if TYPE_CHECKING:
+    from srexact.model import Problem
+
+_PROBLEM, _RULE = "Problem", "Rule"
+
+ProblemArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="PROBLEM", help="example1 … example4, a table (CSV, TSV or xlsx), or file.py:name."
+    ),
+]
+AlphaOption = Annotated[
+    str,
+    typer.Option(
+        "--alpha",
+        metavar="A",
+        help="Share of the tests that must pass: 0.75, 3/4 or 75%. 1 is the original method.",
+        rich_help_panel=_RULE,
+    ),
+]
+TestsOption = Annotated[
+    int | None, typer.Option("--tests", metavar="M", help="Most tests per candidate.", rich_help_panel=_RULE)
+]
+ScheduleOption = Annotated[
+    str | None,
+    typer.Option("--schedule", metavar="S", help="Growing M: logB, logB+C or linear.", rich_help_panel=_RULE),
+]
+RulerOption = Annotated[
+    tuple[str, str] | None,
+    typer.Option(
+        "--ruler", metavar="A B", help="The ruler, in the outputs' units.", rich_help_panel=_PROBLEM
+    ),
+]
+MaximizeOption = Annotated[
+    bool, typer.Option("--maximize", help="Larger outputs are better.", rich_help_panel=_PROBLEM)
+]
+NeighboursOption = Annotated[
+    str | None,
+    typer.Option(
+        "--neighbours",
+        metavar="N",
+        help="complete, ring:R, line:R, grid, torus, or a table with the columns from, to and weight.",
+        rich_help_panel=_PROBLEM,
+    ),
+]
+StartOption = Annotated[
+    str | None,
+    typer.Option(
+        "--start", metavar="STATE", help="First state (default: uniform).", rich_help_panel=_PROBLEM
+    ),
+]
+ToleranceOption = Annotated[
+    str, typer.Option("--tolerance", metavar="D", help="Count means within D of the best as optimal.")
+]
+DigitsOption = Annotated[
+    int | None,
+    typer.Option("--digits", metavar="D", help="Certain digits (default 30; fewer on a large chain)."),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def load_problem(
+    problem: str,
+    ruler: tuple[str, str] | None,
+    maximize: bool,
+    neighbours: str | None,
+    start: str | None = None,
+) -> "Problem":
+    """The problem that the options describe. Its notes go to standard error."""
+    from srexact.model import load
+
+    with redirect_stdout(sys.stderr):  # a user's file.py may print
+        loaded = load(problem, ruler=ruler, maximize=maximize or None, neighbours=neighbours, start=start)
+    warn(*loaded.notes)
+    return loaded
+
+
+def jsonable(value: Any) -> Any:
+    """A result as plain JSON data. A dataclass's fields are its keys, except those that start with ``_``."""
+    if hasattr(value, "to_json"):
+        return value.to_json()
+    if dataclasses.is_dataclass(value):
+        names = [field.name for field in dataclasses.fields(value) if not field.name.startswith("_")]
+        return {name: jsonable(getattr(value, name)) for name in names}
+    if isinstance(value, Mapping):
+        return {str(key): jsonable(item) for key, item in value.items()}
+    if isinstance(value, Fraction):
+        return fraction_text(value)
+    if isinstance(value, list | tuple):
+        return [jsonable(item) for item in value]
+    if hasattr(value, "tolist"):
+        return jsonable(value.tolist())
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_json(result: Any) -> None:
+    print(json.dumps(jsonable(result), allow_nan=False))
+
+
+def plain(text: object) -> str:
+    """Text with its control characters spelled out, so that a label cannot drive the terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """A table of plain text. A long number is never cut: its line grows instead."""
+    from rich.cells import cell_len
+
+    cells = [[plain(cell) for cell in row] for row in (headers, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["─" * min(width, 60) for width in widths])
+    for row in cells:
+        print("  ".join(c + " " * (w - cell_len(c)) for c, w in zip(row, widths, strict=True)).rstrip())
+
+
+def say(*sentences: str) -> None:
+    """What a table means, after a blank line."""
+    print("", *map(plain, sentences), sep="\n")
+
+
+def warn(*sentences: str) -> None:
+    for sentence in sentences:
+        print(f"note: {plain(sentence)}", file=sys.stderr)
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[int, int], None]]:
+    """A callback ``(done, total)`` that draws a bar when standard error is a terminal."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(
+        console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def new_app(summary: str, commands: Iterable[Callable[..., None]]) -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+    def show_version(asked: bool) -> None:
+        if asked:
+            from importlib.metadata import version
+
+            print(version("srexact"))
+            raise typer.Exit
+
+    @app.callback(help=summary)
+    def _options(
+        version: bool = typer.Option(False, "--version", callback=show_version, help="Print the version."),
+    ) -> None:
+        """Only ``--version``, which its callback handles."""
+
+    for command in commands:
+        app.command()(command)
+    return app
+
+
+def run_app(app: typer.Typer, failures: tuple[type[Exception], ...] = ()) -> None:
+    """Run the commands. Bad input exits 2, and any of ``failures`` exits 1, each with one message."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a legacy code page has no α
+    try:
+        app()
+    except (InputError, OSError, *failures) as error:
+        message = (
+            f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error
+        )
+        print("error:", "\n".join(map(plain, str(message).splitlines())), file=sys.stderr)
+        sys.exit(1 if isinstance(error, failures) else 2)

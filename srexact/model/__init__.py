@@ -1,0 +1,53 @@
+"""What a problem is. This is all of ``srexact`` that the solvers see: it holds no pass probability.
+
+A *state* x has an *output law*, that of one replication H(x), with mean f(x). The *incumbent* proposes a
+*candidate* z from its *neighbourhood* with probability R(x, z). A *test* compares one replication with one
+draw of the *ruler* θ ~ U(a, b). The *rule* accepts the candidate once it passes n = ⌈αM⌉ of at most M tests.
+"""
+
+from srexact.errors import InputError, quoted
+from srexact.model.laws import Discrete, Law, Normal, Uniform
+from srexact.model.loading import ProblemLike, load, load_object
+from srexact.model.neighbours import Complete, Edges, Grid, Line, Neighbourhood, Product, Ring, Torus
+from srexact.model.problem import Problem
+from srexact.model.proposals import Proposals
+from srexact.model.rule import AlphaLike, Rule, Schedule, Stage, alpha_steps
+from srexact.model.ruler import Ruler, RulerLike, as_ruler
+from srexact.model.states import States
+from srexact.numbers.parse import RationalLike, fraction_text, rational, short_text, whole
+
+__all__ = [
+    "AlphaLike",
+    "Complete",
+    "Discrete",
+    "Edges",
+    "Grid",
+    "InputError",
+    "Law",
+    "Line",
+    "Neighbourhood",
+    "Normal",
+    "Problem",
+    "ProblemLike",
+    "Product",
+    "Proposals",
+    "RationalLike",
+    "Ring",
+    "Rule",
+    "Ruler",
+    "RulerLike",
+    "Schedule",
+    "Stage",
+    "States",
+    "Torus",
+    "Uniform",
+    "alpha_steps",
+    "as_ruler",
+    "fraction_text",
+    "load",
+    "load_object",
+    "quoted",
+    "rational",
+    "short_text",
+    "whole",
+]

@@ -1,0 +1,108 @@
+"""The finite set of states: labels, and coordinates where the states lie on a lattice."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srexact import limits
+from srexact.errors import InputError, quoted
+from srexact.numbers.parse import rational
+
+
+def label_of(state: object) -> str:
+    """A state's label: its text, or its coordinates joined by commas."""
+    return ",".join(map(str, state)) if isinstance(state, tuple | list) else str(state)
+
+
+class States:
+    """States in row order. ``ranks[i, d]`` is the place of state i along axis d, whose values are ``axes[d]``."""
+
+    def __init__(
+        self, axes: Sequence[Sequence[str]], ranks: NDArray[np.int64], names: Sequence[str] | None = None
+    ) -> None:
+        self.axes = tuple(tuple(axis) for axis in axes)
+        self.ranks = ranks
+        default = ["state"] if len(axes) == 1 else [f"x{d + 1}" for d in range(len(axes))]
+        self.names = tuple(names or default)
+
+    @staticmethod
+    def of(states: Iterable[object], names: Sequence[str] | None = None) -> "States":
+        """From labels, or from tuples of coordinates. Numeric axes are sorted; others keep row order."""
+        rows = [tuple(map(str, s)) if isinstance(s, tuple | list) else (str(s),) for s in states]
+        _check_count(len(rows))
+        if len({len(row) for row in rows}) > 1 or not rows[0]:
+            raise InputError(
+                "the states have different numbers of coordinates; give each state the same axes"
+            )
+        repeated = [label for label, count in Counter(map(label_of, rows)).items() if count > 1]
+        if repeated:
+            raise InputError(f"the state {quoted(repeated[0])} is given twice; give each state once")
+        columns = list(zip(*rows, strict=True))
+        axes = [_axis(column) for column in columns] if len(columns) > 1 else [list(columns[0])]
+        places = [{value: rank for rank, value in enumerate(axis)} for axis in axes]
+        ranks = [[place[value] for value in column] for place, column in zip(places, columns, strict=True)]
+        return States(axes, np.array(ranks, dtype=np.int64).T, names)
+
+    @staticmethod
+    def lattice(axes: Sequence[Iterable[object]], names: Sequence[str] | None = None) -> "States":
+        """Every combination of the axes' values; the last axis changes fastest."""
+        texts = [[str(value) for value in axis] for axis in axes]
+        shape = [len(axis) for axis in texts]
+        _check_count(math.prod(shape))
+        return States(texts, np.indices(shape, dtype=np.int64).reshape(len(shape), -1).T, names)
+
+    def __len__(self) -> int:
+        return len(self.ranks)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(axis) for axis in self.axes)
+
+    def coordinates(self, index: int) -> tuple[str, ...]:
+        return tuple(axis[rank] for axis, rank in zip(self.axes, self.ranks[index], strict=True))
+
+    def label(self, index: int) -> str:
+        return ",".join(self.coordinates(index))
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        columns = [np.array(axis, dtype=object)[self.ranks[:, d]] for d, axis in enumerate(self.axes)]
+        return tuple(map(",".join, zip(*columns, strict=True)))
+
+    @cached_property
+    def _index(self) -> dict[str, int]:
+        return {label: index for index, label in enumerate(self.labels)}
+
+    def find(self, state: object) -> int | None:
+        """The row of a state given by label or coordinates; ``(1, 2)`` and ``1,2`` are the same."""
+        label = label_of(state)
+        if label not in self._index:
+            label = ",".join(part.strip() for part in label.strip().strip("()[]").split(","))
+        return self._index.get(label)
+
+    def index(self, state: object, role: str = "the state") -> int:
+        found = self.find(state)
+        if found is None:
+            near = get_close_matches(label_of(state), list(itertools.islice(self.labels, 2000)), n=1)
+            hint = f"did you mean {quoted(near[0])}?" if near else f"states look like {quoted(self.label(0))}"
+            raise InputError(f"{role} {quoted(label_of(state))} is not a state of this problem; {hint}")
+        return found
+
+
+def _check_count(count: int) -> None:
+    if not 1 <= count <= limits.STATES:
+        raise InputError(f"the problem has {count:,} states; it must have from 1 to {limits.STATES:,}")
+
+
+def _axis(column: Sequence[str]) -> list[str]:
+    values = list(dict.fromkeys(column))
+    try:
+        return sorted(values, key=rational)
+    except InputError:
+        return values

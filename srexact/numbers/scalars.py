@@ -1,0 +1,83 @@
+"""Arithmetic on exact rationals and balls, and the loop that raises precision."""
+
+import math
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any, TypeAlias, TypeVar
+
+from flint import arb, ctx, fmpq
+
+from srexact import limits
+from srexact.errors import UndecidedError
+from srexact.numbers.parse import whole
+
+Scalar: TypeAlias = Any  # fmpq or arb; the same code runs on both
+T = TypeVar("T")
+
+DEFAULT_DIGITS = 30
+_MAX_EXTRA_BITS = 2**16
+_LOCK = threading.RLock()  # FLINT's precision is global to the process
+
+
+def to_fmpq(value: Fraction | int) -> Scalar:
+    return fmpq(value.numerator, value.denominator)
+
+
+def to_fraction(value: Scalar) -> Fraction:
+    """An ``fmpq``, or the midpoint of a ball, as a fraction."""
+    if isinstance(value, arb):
+        mantissa, exponent = value.mid().man_exp()
+        return int(mantissa) * Fraction(2) ** int(exponent)
+    return Fraction(int(value.p), int(value.q))
+
+
+def is_zero(value: Scalar) -> bool:
+    """Whether ``value`` is certainly zero."""
+    return bool(value == 0)
+
+
+def between(low: Scalar, high: Scalar) -> Scalar:
+    """A ball that holds both."""
+    return arb(low).union(arb(high))
+
+
+def check_digits(digits: int | None) -> int:
+    return DEFAULT_DIGITS if digits is None else whole(digits, "digits", 1, limits.DIGITS)
+
+
+def bits_for(digits: int) -> int:
+    """Relative accuracy, in bits, that makes ``digits`` significant digits certain."""
+    return math.ceil(digits * math.log2(10)) + 6
+
+
+def certain_digits(value: Scalar) -> int:
+    """How many significant digits a scalar guarantees."""
+    if not isinstance(value, arb):
+        return limits.DIGITS
+    if not value.is_finite():
+        return 0
+    return max(0, min(limits.DIGITS, math.floor((value.rel_accuracy_bits() - 5) / math.log2(10))))
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Work at ``bits`` of precision, and restore the caller's afterwards."""
+    with _LOCK, ctx.workprec(bits):
+        yield
+
+
+def certify(compute: Callable[[], T], scalars: Callable[[T], Iterable[Scalar | None]], digits: int) -> T:
+    """Run ``compute`` at rising precision until all the ``scalars`` of its result have ``digits`` digits."""
+    extra = 40
+    while extra <= _MAX_EXTRA_BITS:
+        with precision(bits_for(digits) + extra):
+            result = compute()
+            if all(value is None or certain_digits(value) >= digits for value in scalars(result)):
+                return result
+        extra *= 4
+    raise UndecidedError(
+        f"{digits} digits could not be certified with {_MAX_EXTRA_BITS:,} extra bits of precision; "
+        "ask for fewer digits, or give the inputs as exact fractions"
+    )
