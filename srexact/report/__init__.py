@@ -1,0 +1,1 @@
+"""Pages and figures. One ``document`` is rendered as both ``markdown`` and a ``webpage``."""

@@ -1,0 +1,86 @@
+"""Writing pages into a folder that may also hold the user's own files."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from srexact.errors import InputError, quoted
+from srexact.report import document as doc
+from srexact.report.markdown import markdown
+from srexact.report.webpage import webpage
+
+_PLACEHOLDER = "<!-- This page only says how to make the real one. -->\n"
+
+
+def pages(folder: Path, name: str) -> tuple[Path, Path]:
+    return folder / f"{name}.md", folder / f"{name}.html"
+
+
+def _head(file: Path) -> str:
+    if not file.is_file():
+        return ""
+    with file.open(encoding="utf-8", errors="replace") as stream:
+        return stream.read(500)
+
+
+def written_by(command: str, file: Path) -> bool:
+    return doc.stamp(command) in _head(file)
+
+
+def as_folder(out: str | os.PathLike[str]) -> Path:
+    """``out``, unless it cannot become a folder that we may write in. Nothing is created yet."""
+    folder = Path(out)
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"{quoted(str(nearest))} is a file, so no page can go in it; give --out a folder")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"the folder {quoted(str(nearest))} is read-only; give --out another folder")
+    return folder
+
+
+def refuse_foreign(folder: Path, name: str, command: str, others: Iterable[Path] = ()) -> None:
+    """Refuse to overwrite the page ``name`` or any of ``others``, unless ``command`` wrote them.
+
+    Once the folder holds that command's real page, these names count as its own, so a damaged one is mended.
+    """
+    own = pages(folder, name)
+    used = any(written_by(command, page) and _PLACEHOLDER not in _head(page) for page in own)
+    for file in (*own, *others):
+        as_folder(file.parent)
+        if file.is_dir() or (file.exists() and not used and not written_by(command, file)):
+            raise InputError(
+                f"{quoted(str(file))} was not written by `{command}`, which would overwrite it; "
+                "move it, or give --out another folder"
+            )
+
+
+def publish(document: doc.Document, folder: Path) -> tuple[Path, ...]:
+    """Write both pages and their figures, and remove the figures that the same command drew before."""
+    texts = dict(zip(pages(folder, document.name), (markdown(document), webpage(document)), strict=True))
+    texts |= {folder / i.path: f"{_figure_stamp(document, i.name)}{i.svg}" for i in document.images}
+    for file, text in texts.items():
+        _write(file, text)
+    for file in folder.glob("figures/*.svg"):
+        if file not in texts and _head(file).startswith(_figure_stamp(document, file.stem)):
+            file.unlink()
+    return tuple(texts)
+
+
+def _figure_stamp(document: doc.Document, name: str) -> str:
+    """It holds the figure's name, so that a copy under another name is left alone."""
+    return f"{doc.stamp(document.command)}<!-- {name} -->\n"
+
+
+def signpost(folder: Path, name: str, command: str, title: str) -> None:
+    """Where a linked page is yet to be made, leave one that says how, so that the link is never dead."""
+    if any(file.exists() for file in pages(folder, name)):
+        return
+    lead = "This page has not been made in this folder yet. To make it, run this command here:"
+    document = doc.Document(name, command, title, lead, [doc.Code(f"{command} --out .", "sh")])
+    for file, text in zip(pages(folder, name), (markdown(document), webpage(document)), strict=True):
+        _write(file, text.replace("-->\n", f"-->\n{_PLACEHOLDER}", 1))
+
+
+def _write(file: Path, text: str) -> None:
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_bytes(text.encode())
