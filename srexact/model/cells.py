@@ -1,0 +1,25 @@
+"""Keeping a label text in a CSV cell: a spreadsheet would run ``=1+1``, so it is written ``'=1+1``."""
+
+import re
+
+# Words that mark a spreadsheet's last row as a summary and not a state.
+SUMMARY_WORDS = frozenset({"total", "totals", "grand total", "sum", "average"})
+
+_NUMBERS = re.compile(r"[+-]?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?", re.ASCII)
+
+
+def _is_risky(text: str) -> bool:
+    bare = text.lstrip("'")
+    if bare.casefold() in SUMMARY_WORDS or bare.startswith(("\t", "\r", "\n")):
+        return True
+    return bare.lstrip().startswith(tuple("=+-@＝＋－＠")) and not _NUMBERS.fullmatch(bare)
+
+
+def guard_cell(text: str) -> str:
+    """``text`` as a CSV cell that no spreadsheet runs as a formula. A plain number is left as it is."""
+    return f"'{text}" if _is_risky(text) else text
+
+
+def unguard_cell(cell: str) -> str:
+    """The inverse of ``guard_cell``."""
+    return cell[1:] if cell.startswith("'") and _is_risky(cell) else cell

@@ -1,0 +1,87 @@
+"""CSV and TSV files: the encoding and the separator are read off the file."""
+
+import codecs
+import csv
+import io
+import re
+from itertools import islice
+
+from srexact.errors import InputError, quoted
+from srexact.model.tables.table import HEADER_ROWS, Schema, Table, check_size, from_rows
+
+# The semicolon comes first: in a table of one column, a comma can only be a decimal comma.
+_DELIMITERS = ";,\t|"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAVE = "save it as CSV UTF-8 or as xlsx"
+
+
+def read_delimited(source: str, data: bytes, schema: Schema) -> Table:
+    text, notes = _decode(source, data)
+    check_size(source, max(text.count("\n"), text.count("\r")) - HEADER_ROWS)
+    declared = re.match(r'"?sep=(.)"?[\r\n]', text)  # Excel's own way to name the separator
+    top = text[: 2**16]
+    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda d: _fit(top, d, schema))
+    table = from_rows(source, _rows(source, text, delimiter), schema, delimiter)
+    table.notes += notes
+    return table
+
+
+def _fit(top: str, delimiter: str, schema: Schema) -> tuple[bool, int, int]:
+    reader = csv.reader(io.StringIO(top, newline=""), delimiter=delimiter, skipinitialspace=True)
+    return schema.header(list(islice(reader, HEADER_ROWS)))[0]
+
+
+def _rows(source: str, text: str, delimiter: str) -> list[list[str]]:
+    # A last row of our own shows whether a quote was left open and swallowed the rows after it.
+    lines = io.StringIO(f"{text}\nend", newline="")
+    rows: list[list[str]] = []
+    try:
+        rows.extend(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        rows.append([])
+    if rows.pop() != ["end"]:
+        raise InputError(
+            f"{source}, row {len(rows) + 1}: a double quote is never closed, or a cell is longer than "
+            f"{csv.field_size_limit():,} characters; close the quote or shorten the cell"
+        )
+    return rows
+
+
+def _decode(source: str, data: bytes) -> tuple[str, list[str]]:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:200].count(0) > len(data[:200]) // 4:
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    if encoding is None and b"\0" in data:
+        raise InputError(f"{source} is not a text file or an xlsx workbook; {_SAVE}")
+    try:
+        return data.decode(encoding or "utf-8"), []
+    except UnicodeDecodeError as error:
+        line = len(data[: error.start + 1].splitlines())
+        legacy = None if encoding else _western(data)
+        if legacy is None:
+            raise InputError(
+                f"{source}, row {line}: the byte 0x{data[error.start]:02X} is not "
+                f"{(encoding or 'utf-8').removesuffix('-sig').upper()}, and the file does not say which "
+                f"encoding it is in; {_SAVE}"
+            ) from None
+        shown = data.splitlines()[line - 1].decode("cp1252")
+        return legacy, [
+            f"{source} is not UTF-8, so it is read as Windows-1252: row {line} is {quoted(shown)}. "
+            f"If that looks wrong, {_SAVE}."
+        ]
+
+
+def _western(data: bytes) -> str | None:
+    """The text in Windows-1252, unless some of it is UTF-8 or it has whole words of another alphabet."""
+    if not data.decode("utf-8", "ignore").isascii() or re.search(rb"[\x80-\xff]{4}", data):
+        return None
+    try:
+        return data.decode("cp1252")
+    except UnicodeDecodeError:
+        return None

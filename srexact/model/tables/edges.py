@@ -1,0 +1,66 @@
+"""A table ``from,to[,weight]`` of directed proposals, as a neighbourhood."""
+
+from decimal import Decimal
+
+from srexact.errors import InputError, quoted
+from srexact.model.neighbours import Edges
+from srexact.model.states import States
+from srexact.model.tables.numerals import Exact, fraction, read_numbers
+from srexact.model.tables.sources import read_table
+from srexact.model.tables.table import Schema, Table
+
+EDGES = Schema(
+    {"from": "from", "source": "from", "to": "to", "target": "to", "weight": "weight", "weights": "weight"},
+    (("from", "to"),),
+    "a table of neighbours has the columns from, to and, if they are not equally likely, weight",
+)
+
+
+def read_edges(source: object, states: States) -> tuple[Edges, tuple[str, ...]]:
+    """The proposals that a table lists among ``states``, and notes on how it was read."""
+    table = read_table(source, EDGES)
+    roles = table.roles(EDGES)
+    unused = [c for c in range(len(table.columns)) if c not in roles.values() and table.is_filled(c)]
+    if unused and "weight" not in roles:
+        table.notes.append(
+            f"{table.source} has no column 'weight', so a state's proposals are equally likely."
+        )
+    table.ignore_all_but(list(roles.values()))
+    weights: list[Exact] = [Decimal(1)] * len(table.rows)
+    if "weight" in roles:
+        (weights,) = read_numbers(table, [roles["weight"]])
+    pairs = list(zip(_ends(table, roles["from"], states), _ends(table, roles["to"], states), strict=True))
+    seen: dict[tuple[str, str], int] = {}
+    for index, (pair, weight) in enumerate(zip(pairs, weights, strict=True)):
+        if weight < 0:
+            cell = table.columns[roles["weight"]][index]
+            raise table.error(index, roles["weight"], f"{quoted(cell)} is negative; a weight is 0 or more")
+        if seen.setdefault(pair, index) != index:
+            raise table.error(
+                index,
+                roles["to"],
+                f"the edge from {quoted(pair[0])} to {quoted(pair[1])} is also in row "
+                f"{table.rows[seen[pair]]}; list it once, with its whole weight",
+            )
+    moving = {origin for (origin, _), weight in zip(pairs, weights, strict=True) if weight}
+    stuck = [label for label in states.labels if label not in moving]
+    if stuck:
+        others = f" and {len(stuck) - 1:,} more" if len(stuck) > 1 else ""
+        table.notes.append(
+            f"{table.source}: no edge leaves state {quoted(stuck[0])}{others}, so the search stays there. "
+            "Edges are directed: list both directions for a move that can be undone."
+        )
+    exact = {weight: fraction(weight) for weight in set(weights)}
+    return Edges((*pair, exact[weight]) for pair, weight in zip(pairs, weights, strict=True)), tuple(
+        table.notes
+    )
+
+
+def _ends(table: Table, column: int, states: States) -> list[str]:
+    labels, known = table.labels(column), {}
+    for label in dict.fromkeys(labels):
+        try:
+            known[label] = states.labels[states.index(label, "the label")]
+        except InputError as error:
+            raise table.error(labels.index(label), column, str(error)) from None
+    return [known[label] for label in labels]
