@@ -58,7 +58,8 @@ def _decode(source: str, data: bytes) -> tuple[str, list[str]]:
     if encoding is None and data[:200].count(0) > len(data[:200]) // 4:
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
     if encoding is None and b"\0" in data:
-        raise InputError(f"{source} is not a text file or an xlsx workbook; {_SAVE}")
+        line = len(data[: data.index(0) + 1].splitlines())
+        raise InputError(f"{source} is not a text file or a workbook (row {line} has a zero byte); {_SAVE}")
     try:
         return data.decode(encoding or "utf-8"), []
     except UnicodeDecodeError as error:

@@ -1,4 +1,8 @@
-"""Output laws and a suggested ruler from whole columns of checked numbers, quickly."""
+"""Output laws and a suggested ruler from whole columns of checked numbers, quickly.
+
+The laws' constructors would check, hash and sort each number again as a fraction, which takes most of the time
+on a large table. Here they are built from their finished fields.
+"""
 
 import math
 from collections import Counter
@@ -6,59 +10,68 @@ from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
+from typing import TypeVar
 
 import numpy as np
 
-from srexact.model.laws import Discrete, Law, Uniform
+from srexact.model.laws import Discrete, Law, Normal, Uniform
 from srexact.model.tables.numerals import Exact, fraction
+
+L = TypeVar("L", Discrete, Normal, Uniform)
+Ratio = tuple[int, int]
 
 _FAIL_OR_PASS = (Fraction(0), Fraction(1))
 _share = lru_cache(maxsize=4096)(Fraction)
 
 
-def _discrete(values: tuple[Fraction, ...], probabilities: tuple[Fraction, ...], mean: Fraction) -> Discrete:
-    """A ``Discrete`` from its finished fields. Its constructor would check and sort them again."""
-    law = object.__new__(Discrete)
-    vars(law).update(values=values, probabilities=probabilities, mean=mean)
+def _finished(kind: type[L], **fields: object) -> L:
+    law = object.__new__(kind)
+    vars(law).update(fields)
     return law
 
 
-def empirical(replications: Sequence[Exact]) -> Discrete:
+def empirical(replications: Sequence[Ratio]) -> Discrete:
     """The same law as ``Discrete(replications)``, for replications in ascending order."""
-    counts = Counter(value.as_integer_ratio() for value in replications)
+    counts = Counter(replications)
     scale = math.lcm(*{bottom for _, bottom in counts})
     total = sum(top * (scale // bottom) * count for (top, bottom), count in counts.items())
-    return _discrete(
-        tuple(Fraction(*ratio) for ratio in counts),
-        tuple(_share(count, len(replications)) for count in counts.values()),
-        Fraction(total, scale * len(replications)),
+    return _finished(
+        Discrete,
+        values=tuple(Fraction(*ratio) for ratio in counts),
+        probabilities=tuple(_share(count, len(replications)) for count in counts.values()),
+        mean=Fraction(total, scale * len(replications)),
     )
 
 
-def passing(p: Exact) -> Discrete:
-    """The same law as ``bernoulli(p)``."""
-    top, bottom = p.as_integer_ratio()
+def passing(top: int, bottom: int) -> Discrete:
+    """The same law as ``bernoulli(top / bottom)``."""
     if bottom == 1:
         return Discrete([top])
-    chance = Fraction(top, bottom)
-    return _discrete(_FAIL_OR_PASS, (Fraction(bottom - top, bottom), chance), chance)
+    p, q = Fraction(top, bottom), Fraction(bottom - top, bottom)
+    return _finished(Discrete, values=_FAIL_OR_PASS, probabilities=(q, p), mean=p)
 
 
-def outermost(laws: Sequence[Law], means: Sequence[Exact], reaches: Sequence[float]) -> list[Law]:
-    """A few laws among which are those that reach furthest down and up; ``reaches`` may be off by 0.1%."""
-    if len(laws) < 100:
-        return list(laws)
+def parametric(role: str, mean: Ratio, spread: Ratio) -> Law:
+    """The law with this mean, whose ``sd``, ``variance`` or ``half_width`` (the role) is ``spread``."""
+    if role == "half_width":
+        return _finished(Uniform, mean=Fraction(*mean), half_width=Fraction(*spread))
+    power = 2 if role == "sd" else 1
+    return _finished(Normal, mean=Fraction(*mean), variance=Fraction(spread[0] ** power, spread[1] ** power))
+
+
+def outermost(role: str, parameters: Sequence[tuple[Ratio, ...]]) -> list[int]:
+    """A few places in ``parameters``, among which are those of the laws that reach furthest down and up."""
+    try:
+        centre, spread = np.array([(a / b, c / d) for (a, b), (c, d) in parameters]).T
+    except OverflowError:
+        return list(range(len(parameters)))
     with np.errstate(all="ignore"):
-        centre, reach = np.array([approximate(mean) for mean in means]), np.array(reaches)
-        slack = 0.002 * reach + 1e-12 * np.abs(centre) + 1e-100
+        reach = spread if role == "half_width" else 6 * (spread if role == "sd" else np.sqrt(spread))
+        # The suggested ruler rounds a normal law's reach up, by at most 0.2%.
+        slack = 0.004 * reach + 1e-12 * np.abs(centre) + 1e-100
         low, high = centre - reach, centre + reach
         inside = (low - slack > (low + slack).min()) & (high + slack < (high - slack).max())
-    return [laws[i] for i in np.flatnonzero(~inside)]
-
-
-def approximate(value: Exact) -> float:
-    """The nearest float, which is infinite where the value is too large."""
-    return float(value if isinstance(value, Decimal) else Decimal(value.numerator) / value.denominator)
+    return [int(place) for place in np.flatnonzero(~inside)]
 
 
 def rounded_range(values: Sequence[Exact]) -> Uniform:

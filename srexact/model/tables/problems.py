@@ -2,20 +2,21 @@
 
 import dataclasses
 import gc
+import re
+import unicodedata
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from fractions import Fraction
 from typing import Any, TypeVar
 
 import numpy as np
 
+from srexact import limits
 from srexact.errors import InputError, quoted
 from srexact.model.cells import SUMMARY_WORDS
-from srexact.model.laws import Law, Normal, Uniform
 from srexact.model.problem import Problem
 from srexact.model.proposals import Indices
 from srexact.model.states import States
-from srexact.model.tables.laws import approximate, empirical, outermost, passing, rounded_range
+from srexact.model.tables.laws import Ratio, empirical, outermost, parametric, passing, rounded_range
 from srexact.model.tables.numerals import Exact, fraction, read_numbers
 from srexact.model.tables.sources import cells_of, from_columns, is_sequence, read_table
 from srexact.model.tables.table import Schema, Table, check_size, split_heading
@@ -38,6 +39,8 @@ _BOOKKEEPING = frozenset(
     {"replication", "replicate", "rep", "run", "trial", "seed", "unnamed:0"}
     | {word + ending for word in ("note", "remark", "comment") for ending in ("", "s")}
 )
+# Spaces, invisible characters, leading zeros, and a last point with any zeros after it.
+_INCIDENTAL = re.compile(r"[\s\u200b-\u200f\ufeff]|(?<![\d.])0+(?=\d)|\.0*(?=,|$)")
 
 
 def read_problem(source: Any) -> Problem:
@@ -209,6 +212,8 @@ def _states(table: Table, naming: list[int], *, once: bool) -> tuple[States, Ind
         # Labels such as 20,40 are coordinates, as `srsim pilot` writes them. The labels do not change.
         split = [tuple(label.split(",")) for (label,) in points]
         points = split if all(len(point) == commas + 1 for point in split) else points
+    if len(points[0]) == 1 and len(points) <= limits.STATES:
+        return States.lattice([[label for (label,) in points]]), index
     try:
         return States.of(points, names), index
     except InputError as error:
@@ -216,27 +221,18 @@ def _states(table: Table, naming: list[int], *, once: bool) -> tuple[States, Ind
 
 
 def _from_parameters(states: States, form: tuple[str, ...], numbers: list[list[Exact]]) -> Problem:
-    keys, index = _distinct(list(zip(*numbers, strict=True)))
-    laws: tuple[Law, ...]
+    keys, index = _distinct(list(zip(*map(_ratios, numbers), strict=True)))
     if form == ("p",):
-        laws = tuple(passing(p) for (p,) in keys)
-        return dataclasses.replace(Problem.from_p([1]), states=states, laws=laws, law_index=index)
-    reaches = [approximate(spread) for _, spread in keys]
-    if form[1] == "half_width":
-        laws = tuple(Uniform(fraction(mean), fraction(width)) for mean, width in keys)
-    elif form[1] == "sd":
-        laws = tuple(Normal(fraction(mean), variance=_square(sd)) for mean, sd in keys)
-        reaches = [6 * sd for sd in reaches]
-    else:
-        laws = tuple(Normal(fraction(mean), variance=fraction(variance)) for mean, variance in keys)
-        reaches = [6 * variance**0.5 for variance in reaches]
-    ruled = Problem.from_laws(outermost(laws, [mean for mean, _ in keys], reaches))
+        return dataclasses.replace(
+            Problem.from_p([1]), states=states, laws=tuple(passing(*p) for (p,) in keys), law_index=index
+        )
+    laws = tuple(parametric(form[1], mean, spread) for mean, spread in keys)
+    ruled = Problem.from_laws([laws[place] for place in outermost(form[1], keys)])
     return dataclasses.replace(ruled, states=states, laws=laws, law_index=index)
 
 
-def _square(value: Exact) -> Fraction:
-    top, bottom = value.as_integer_ratio()
-    return Fraction(top * top, bottom * bottom)
+def _ratios(values: list[Exact]) -> tuple[Ratio, ...]:
+    return tuple(value.as_integer_ratio() for value in values)
 
 
 def _from_replications(table: Table, states: States, state_of_row: Indices, values: list[Exact]) -> Problem:
@@ -254,7 +250,8 @@ def _from_replications(table: Table, states: States, state_of_row: Indices, valu
             f"State {quoted(states.label(counts.index(1)))} has one replication, so it shows no noise. "
             "Check its spelling, and that no column of replication numbers is part of its name."
         )
-    keys, index = _distinct([tuple(sorted(sample)) for sample in samples])
+    _note_lookalikes(table, states)
+    keys, index = _distinct([_ratios(sorted(sample)) for sample in samples])
     return dataclasses.replace(
         Problem.from_laws([rounded_range(values)]),
         states=states,
@@ -262,3 +259,16 @@ def _from_replications(table: Table, states: States, state_of_row: Indices, valu
         law_index=index,
         kind="replications",
     )
+
+
+def _note_lookalikes(table: Table, states: States) -> None:
+    """A slip in one label would split a state's replications in two."""
+    seen: dict[str, str] = {}
+    for label in states.labels:
+        key = _INCIDENTAL.sub("", unicodedata.normalize("NFKC", label).casefold())
+        if seen.setdefault(key, label) != label:
+            table.notes.append(
+                f"{table.source}: {quoted(seen[key])} and {quoted(label)} count as different states; "
+                "if they are one, spell them alike."
+            )
+            return

@@ -101,6 +101,9 @@ class Table:
                 column,
                 "the cell is empty; name the state in every row (unmerge merged cells)",
             )
+        if not "".join(texts).isascii():  # é may be stored as one character or as two
+            spelling: dict[str, str] = {}
+            texts = [spelling.setdefault(unicodedata.normalize("NFC", text), text) for text in texts]
         return [unguard_cell(text) if text[0] == "'" else text for text in texts]
 
     def drop(self, index: int, reason: str) -> None:
