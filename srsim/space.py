@@ -2,8 +2,6 @@
 
 A *state* is what the user sees: a dict from names to values. A *point* is the same thing as a
 tuple of positions, one for each dimension, which is hashable and can be stepped along.
-
-Only ``rng.random()`` is ever called, so a seed gives the same points with any NumPy.
 """
 
 from __future__ import annotations
@@ -26,7 +24,6 @@ State = dict[str, Any]
 MAX_VALUES = 2**53  # One double picks a position, so longer ranges would have holes.
 _LISTABLE = 200_000
 _DRAWS = 100_000
-_JUMP, _PAIR = 0.05, 0.25  # Shares of proposals; the rest change one dimension.
 
 
 class Uniforms(Protocol):
@@ -148,36 +145,6 @@ class Space:
                 "Loosen the feasibility test, or widen the ranges."
             )
         return self._listed[int(rng.random() * len(self._listed))]
-
-    def propose(self, point: Point, rng: Uniforms, reach: Sequence[float] | None = None) -> Point | None:
-        """Draw a candidate z from R(`point`, z), where R(x, z) = R(z, x) > 0 for all x and z.
-
-        Most proposals step along one dimension, some along two, and a few jump anywhere. Step
-        lengths are log-uniform up to `reach` (a length for each dimension; by default all of it).
-        None means that the move left the space, was infeasible or went nowhere. Counting that as
-        an iteration in which the incumbent stays is what keeps R symmetric at the edges.
-        """
-        kind, movable = rng.random(), self.movable
-        if kind < _JUMP or not movable:
-            candidate = self.draw(rng)
-        else:
-            moved = list(point)
-            first = int(rng.random() * len(movable))
-            axes = [movable[first]]
-            if kind < _JUMP + _PAIR and len(movable) > 1:
-                axes.append(movable[first - 1 - int(rng.random() * (len(movable) - 1))])
-            for axis in axes:
-                size = self.sizes[axis]
-                if self.ordered[axis]:
-                    longest = size - 1 if reach is None else reach[axis]
-                    step = int((longest + 1) ** rng.random())
-                    moved[axis] += step if rng.random() < 0.5 else -step
-                    if not 0 <= moved[axis] < size:
-                        return None
-                else:
-                    moved[axis] = (moved[axis] + 1 + int(rng.random() * (size - 1))) % size
-            candidate = tuple(moved)
-        return candidate if candidate != point and self.allows(candidate) else None
 
 
 def _plain(value: Any) -> Any:
