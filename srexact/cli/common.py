@@ -20,9 +20,12 @@ from srexact.errors import InputError
 from srexact.numbers.parse import fraction_text
 
 if TYPE_CHECKING:
+    from srexact.by_state import ByState
     from srexact.model import Problem
+    from srexact.numbers.number import Number
 
 _PROBLEM, _RULE = "Problem", "Rule"
+_SHOWN_DIGITS, _SHOWN_STATES = 12, 20
 
 ProblemArgument = Annotated[
     str,
@@ -41,6 +44,9 @@ AlphaOption = Annotated[
 ]
 TestsOption = Annotated[
     int | None, typer.Option("--tests", metavar="M", help="Most tests per candidate.", rich_help_panel=_RULE)
+]
+RequiredTestsOption = Annotated[
+    int, typer.Option("--tests", metavar="M", help="Most tests per candidate.", rich_help_panel=_RULE)
 ]
 ScheduleOption = Annotated[
     str | None,
@@ -134,6 +140,38 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
     cells.insert(1, ["─" * min(width, 60) for width in widths])
     for row in cells:
         print("  ".join(c + " " * (w - cell_len(c)) for c, w in zip(row, widths, strict=True)).rstrip())
+
+
+def shown(value: "Number | int | None", digits: int | None = None) -> str:
+    """A number for a table: twelve digits, unless more or fewer were asked for."""
+    if value is None or isinstance(value, int):
+        return "undefined" if value is None else str(value)
+    return value.text(digits or _SHOWN_DIGITS)
+
+
+def _mean_text(mean: Fraction) -> str:
+    from srexact.numbers.number import Number
+
+    return Number(mean).text(8, fraction=False)
+
+
+def print_law(problem: "Problem", law: "ByState", heading: str, digits: int | None) -> None:
+    """A law over the states: all of a few in row order, or the likeliest of many."""
+    import numpy as np
+
+    optimal, chosen = problem.optimal(), list(range(len(problem)))
+    if len(problem) > _SHOWN_STATES:
+        chances = law.to_numpy()
+        chosen = np.lexsort((~optimal, -chances))[:_SHOWN_STATES].tolist()
+        chosen = [row for row in chosen if chances[row] > 0]
+    rows = [
+        [label, _mean_text(problem.law(row).mean), shown(law[label], digits), "optimal" * bool(optimal[row])]
+        for row in chosen
+        for label in [problem.labels[row]]
+    ]
+    print_table(["state", "p" if problem.kind == "p" else "mean", heading, ""], rows)
+    if len(chosen) < len(problem):
+        print(f"({len(chosen)} likeliest of {len(problem):,} states; --json lists them all)")
 
 
 def say(*sentences: str) -> None:

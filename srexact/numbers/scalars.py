@@ -81,3 +81,15 @@ def certify(compute: Callable[[], T], scalars: Callable[[T], Iterable[Scalar | N
         f"{digits} digits could not be certified with {_MAX_EXTRA_BITS:,} extra bits of precision; "
         "ask for fewer digits, or give the inputs as exact fractions"
     )
+
+
+def decided_sign(compute: Callable[[], Scalar]) -> int | None:
+    """The sign of a ball that ``compute`` narrows as precision rises; ``None`` if it never leaves zero."""
+    bits = 128
+    while bits <= _MAX_EXTRA_BITS:
+        with precision(bits):
+            value = compute()
+        if value > 0 or value < 0 or value == 0:
+            return int(value > 0) - int(value < 0)
+        bits *= 4
+    return None

@@ -1,0 +1,62 @@
+"""``ByState``: a number for each state, stored once for states that share it."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srexact.model import States
+from srexact.numbers.number import Number
+
+
+class ByState(Mapping[str, Number]):
+    """A read-only mapping from state label to ``Number``. ``9``, ``"9"`` and coordinates all work as keys.
+
+    Row i has the number ``values[codes[i]]``; ``values`` may be a function, so that a law on a million
+    states costs nothing until it is read. ``rows`` restricts the mapping to some states, in ascending order.
+    """
+
+    def __init__(
+        self,
+        states: States,
+        codes: NDArray[np.integer],
+        values: Sequence[Number] | Callable[[int], Number],
+        rows: NDArray[np.integer] | None = None,
+    ) -> None:
+        self._states, self._codes, self._values = states, codes, values
+        self._rows = np.arange(len(states)) if rows is None else rows
+
+    def _value(self, code: int) -> Number:
+        return self._values(code) if callable(self._values) else self._values[code]
+
+    def __getitem__(self, state: object) -> Number:
+        row = self._states.find(state)
+        place = len(self) if row is None else int(np.searchsorted(self._rows, row))
+        if place == len(self) or self._rows[place] != row:
+            raise KeyError(state)
+        return self._value(int(self._codes[row]))
+
+    def __iter__(self) -> Iterator[str]:
+        return map(self._states.labels.__getitem__, self._rows.tolist())
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def _converted(self, convert: Callable[[Number], Any]) -> list[Any]:
+        codes, places = np.unique(self._codes[self._rows], return_inverse=True)
+        distinct = [convert(self._value(code)) for code in codes.tolist()]
+        return [distinct[place] for place in places.tolist()]
+
+    def to_numpy(self) -> NDArray[np.float64]:
+        """The values as floats, in row order."""
+        return np.array(self._converted(float))
+
+    def to_json(self) -> dict[str, Any]:
+        return dict(zip(self, self._converted(Number.to_json), strict=True))
+
+    def __repr__(self) -> str:
+        shown = ", ".join(
+            f"{label!r}: {self[label].text(12)}" for label, _ in zip(self, range(10), strict=False)
+        )
+        return f"{{{shown}{', …' if len(self) > 10 else ''}}}"

@@ -1,0 +1,7 @@
+"""The Markov chain of incumbents: x moves to z with probability R(x, z)·A(P(z)), and otherwise stays.
+
+A state is *enterable* if P > 0. Which moves are possible does not depend on the rule, so the graph is studied
+first. A *closed class* is a set of states that the chain never leaves and fully explores; other states are
+*transient*. A *rate* is the probability of a move to another state. Every algorithm here works from the rates
+alone and never forms 1 − (stay), so nothing cancels however small the rates are.
+"""

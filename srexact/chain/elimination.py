@@ -1,0 +1,132 @@
+"""Sparse state elimination without subtraction (Grassmann, Taksar and Heyman), over any number type.
+
+It needs only +, × and ÷ of positive numbers, so the same code runs on rationals, on balls (whose relative
+radius then stays small whatever the condition number) and on the leading terms that give limits.
+With L = (total rate out of each state) − (rates), it solves L·x = c and g·L = ν on the eliminated states.
+"""
+
+import heapq
+import operator
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import reduce
+from typing import Any, NamedTuple
+
+from srexact.errors import InputError
+
+Vector = dict[int, Any]  # a missing entry is zero
+Rates = dict[int, Vector]
+
+MAX_WORK = 3 * 10**7
+
+
+class TooDenseError(InputError):
+    """Elimination would take too long on this graph."""
+
+
+def total(values: Iterable[Any]) -> Any:
+    return reduce(operator.add, values)
+
+
+def _add(vector: Vector, state: int, value: Any) -> None:
+    vector[state] = vector[state] + value if state in vector else value
+
+
+def elimination_order(
+    successors: Mapping[int, Iterable[int]], max_work: int = MAX_WORK
+) -> tuple[list[int], int]:
+    """An order of the keys that keeps fill-in low (least degree first), and the multiplications it takes."""
+    after = {state: set(row) for state, row in successors.items()}
+    before = _predecessors(after)
+    heap = [(len(row) * len(before[state]), state) for state, row in after.items()]
+    heapq.heapify(heap)
+    order, work = [], 0
+    while heap:
+        cost, state = heapq.heappop(heap)
+        if state not in after or cost != len(after[state]) * len(before[state]):
+            continue
+        work += cost
+        if work > max_work or cost**1.5 > 3 * max_work:  # a clique of this size alone is too much
+            raise TooDenseError(
+                f"solving this chain of {len(successors):,} states exactly takes more than {max_work:,} "
+                "operations; use fewer states or a sparser, symmetric neighbourhood"
+            )
+        order.append(state)
+        outgoing, incoming = after.pop(state), before.pop(state)
+        for origin in incoming:
+            after[origin] |= outgoing
+            after[origin] -= {state, origin}
+        for target in outgoing:
+            before[target] |= incoming
+            before[target] -= {state, target}
+        for other in outgoing | incoming:
+            if other in after:
+                heapq.heappush(heap, (len(after[other]) * len(before[other]), other))
+    return order, work
+
+
+def _predecessors(successors: Mapping[int, Iterable[int]]) -> defaultdict[int, set[int]]:
+    before = defaultdict(set)
+    for state, row in successors.items():
+        for target in row:
+            before[target].add(state)
+    return before
+
+
+class _Pivot(NamedTuple):
+    state: int
+    leaving: Any  # the total rate out
+    outgoing: Vector
+    incoming: Vector  # each rate in, over ``leaving``
+
+
+class Elimination:
+    """Eliminates the states of ``order`` from ``rates``, which it consumes. Each must have a way out."""
+
+    def __init__(self, rates: Rates, order: Iterable[int]) -> None:
+        before = _predecessors(rates)
+        self._pivots = []
+        for state in order:
+            outgoing = rates.pop(state)
+            leaving = total(outgoing.values())
+            incoming = {origin: rates[origin].pop(state) / leaving for origin in before.pop(state, ())}
+            for origin, share in incoming.items():
+                row = rates[origin]
+                for target, rate in outgoing.items():
+                    if target in row:
+                        row[target] += share * rate
+                    elif target != origin:
+                        row[target] = share * rate
+                        before[target].add(origin)
+            for target in outgoing:
+                before[target].discard(state)
+            self._pivots.append(_Pivot(state, leaving, outgoing, incoming))
+
+    def absorb(self, start: Vector) -> Vector:
+        """Where mass that starts as ``start`` first stands outside the eliminated states."""
+        mass = dict(start)
+        for state, leaving, outgoing, _ in self._pivots:
+            if state in mass:
+                time = mass.pop(state) / leaving
+                for target, rate in outgoing.items():
+                    _add(mass, target, time * rate)
+        return mass
+
+    def balance(self, kept: Vector) -> Vector:
+        """Extend stationary weights from the states that were kept to all of them."""
+        weights = dict(kept)
+        for state, _, _, incoming in reversed(self._pivots):
+            weights[state] = total(weights[origin] * share for origin, share in incoming.items())
+        return weights
+
+    def solve(self, costs: Vector) -> Vector:
+        """x with L·x = ``costs``: the cost expected from each state until the eliminated states are left."""
+        costs = dict(costs)
+        for state, _, _, incoming in self._pivots:
+            for origin, share in incoming.items():
+                costs[origin] += share * costs[state]
+        values: Vector = {}
+        for state, leaving, outgoing, _ in reversed(self._pivots):
+            ahead = (rate * values[target] for target, rate in outgoing.items() if target in values)
+            values[state] = sum(ahead, costs[state]) / leaving
+        return values

@@ -1,0 +1,22 @@
+"""The ``srexact`` command."""
+
+from srexact.cli.accept import accept
+from srexact.cli.common import new_app, run_app
+from srexact.cli.design import design
+from srexact.cli.longrun import limit, stationary
+from srexact.cli.matrix import matrix
+
+app = new_app(
+    "What a stochastic ruler search will do: exactly, or within a proven radius.",
+    [
+        accept,
+        design,
+        matrix,
+        stationary,
+        limit,
+    ],
+)
+
+
+def main() -> None:
+    run_app(app)

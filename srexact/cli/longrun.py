@@ -1,0 +1,95 @@
+"""``srexact stationary`` and ``srexact limit``."""
+
+from typing import TYPE_CHECKING
+
+from srexact.cli.common import (
+    AlphaOption,
+    DigitsOption,
+    JsonOption,
+    MaximizeOption,
+    NeighboursOption,
+    ProblemArgument,
+    RequiredTestsOption,
+    RulerOption,
+    StartOption,
+    load_problem,
+    print_json,
+    print_law,
+    say,
+    shown,
+    warn,
+)
+
+if TYPE_CHECKING:
+    from srexact.chain.limit import Limit
+
+
+def stationary(
+    problem: ProblemArgument,
+    tests: RequiredTestsOption,
+    alpha: AlphaOption = "1",
+    ruler: RulerOption = None,
+    maximize: MaximizeOption = False,
+    neighbours: NeighboursOption = None,
+    start: StartOption = None,
+    digits: DigitsOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """The long-run law of the incumbent, for a constant M."""
+    import srexact
+
+    model = load_problem(problem, ruler, maximize, neighbours, start)
+    result = srexact.stationary(model, tests=tests, alpha=alpha, digits=digits)
+    warn(*result.notes)
+    if as_json:
+        print_json(result)
+        return
+    print_law(model, result.stationary, "π(M)", digits)
+    say(
+        f"With {result.needed:,} of {result.tests:,} tests needed, the long-run mass on the optimum is "
+        f"{shown(result.optimal_mass, digits)}.",
+        *(["The closed form agrees with an independent solve of πP = π."] if result.confirmed else []),
+    )
+
+
+def limit(
+    problem: ProblemArgument,
+    alpha: AlphaOption = "1",
+    ruler: RulerOption = None,
+    maximize: MaximizeOption = False,
+    neighbours: NeighboursOption = None,
+    start: StartOption = None,
+    digits: DigitsOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """The limit of the long-run law as M grows, and the α that makes it optimal."""
+    import srexact
+
+    model = load_problem(problem, ruler, maximize, neighbours, start)
+    result = srexact.limit(model, alpha=alpha, digits=digits)
+    warn(*result.notes)
+    if as_json:
+        print_json(result)
+        return
+    print_law(model, result.limit, "limit", digits)
+    say(*limit_sentences(result, alpha, digits))
+
+
+def limit_sentences(result: "Limit", alpha: str, digits: int | None = None) -> list[str]:
+    threshold, mass = result.alpha_threshold, result.optimal_mass
+    share = "all" if result.optimal else "none" if mass == 0 else f"only {shown(mass, digits)}"
+    sentences = [f"With α = {alpha}, as M grows the search keeps {share} of its mass on the optimum."]
+    if threshold is None:
+        sentences.append(
+            "No α mends this: a state that is not optimal passes tests as often as any. Widen the ruler."
+        )
+    elif result.optimal:
+        sentences.append(f"The threshold that α must exceed is {shown(threshold, digits)}.")
+    elif threshold.compare(alpha) != -1:
+        sentences.append(f"For all of it to lie there, α must exceed {shown(threshold, digits)}.")
+    else:
+        sentences.append(
+            f"α is above the threshold {shown(threshold, digits)}, so the neighbourhood is the cause: "
+            "see `srexact check`."
+        )
+    return sentences

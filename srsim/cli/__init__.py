@@ -1,0 +1,13 @@
+"""The ``srsim`` command."""
+
+from srexact.cli.common import new_app, run_app
+from srsim.errors import SimulationError
+
+app = new_app(
+    "Run stochastic ruler searches: on the paper's examples, on tables, and on your own simulation.",
+    [],
+)
+
+
+def main() -> None:
+    run_app(app, failures=(SimulationError,))
