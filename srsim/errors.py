@@ -1,5 +1,15 @@
-"""The error raised when a user's simulator breaks."""
+"""The errors that end a simulation early. Each carries the work that was finished."""
+
+from typing import Any
 
 
 class SimulationError(RuntimeError):
     """The simulator raised, or gave no finite number. The message names the point and its seed."""
+
+    partial: Any = None
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C. ``partial`` is the result that the finished work gives."""
+
+    partial: Any = None

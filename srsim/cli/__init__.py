@@ -1,11 +1,12 @@
 """The ``srsim`` command."""
 
 from srexact.cli.common import new_app, run_app
+from srsim.cli.run import run
 from srsim.errors import SimulationError
 
 app = new_app(
     "Run stochastic ruler searches: on the paper's examples, on tables, and on your own simulation.",
-    [],
+    [run],
 )
 
 

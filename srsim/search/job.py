@@ -1,0 +1,84 @@
+"""``Job``: a problem and a plan, which can be sent to another process and run there in batches."""
+
+import sys
+import threading
+import time
+from contextlib import suppress
+from functools import cached_property, lru_cache
+from typing import Any
+
+import cloudpickle
+
+from srexact.model import InputError
+from srsim.search import plain
+from srsim.search.landscape import Landscape, portable
+from srsim.search.landscape import landscape_of as build
+from srsim.search.loading import Loaded
+from srsim.search.plan import Plan
+from srsim.search.records import Batch
+from srsim.search.simulation import Simulation
+
+
+class Job:
+    """``halt`` reaches the batches that run in this process."""
+
+    def __init__(
+        self, problem: Loaded, plan: Plan, compiled: bool, landscape: Landscape | None = None
+    ) -> None:
+        self.problem, self.plan, self.compiled = problem, plan, compiled
+        self.landscape = landscape or build(problem)
+        self.halt = threading.Event()
+
+    def __call__(self, first: int, count: int) -> Batch:
+        began = time.perf_counter()
+        if self.compiled:
+            batch: Batch = self.loop.run_batch(first, count, self.halt.is_set)
+        else:
+            batch = plain.run_batch(self.landscape, self.plan, first, count, self.halt.is_set)
+        batch.seconds = time.perf_counter() - began
+        return batch
+
+    @cached_property
+    def loop(self) -> Any:
+        from srsim.search.compiled import CompiledLoop
+
+        return CompiledLoop(self.landscape, self.plan)
+
+    @cached_property
+    def payload(self) -> bytes:
+        """Pickled once. A user's own file travels whole where it can, since a remote worker may lack it."""
+        contents = portable(self.problem), self.plan, self.compiled
+        module = self._users_module()
+        if module is not None:
+            cloudpickle.register_pickle_by_value(module)
+            try:
+                with suppress(Exception):  # it holds a lock or an open file, say: workers must import it
+                    return bytes(cloudpickle.dumps(contents))
+            finally:
+                cloudpickle.unregister_pickle_by_value(module)
+        try:
+            return bytes(cloudpickle.dumps(contents))
+        except Exception as error:
+            raise InputError(
+                f"the simulator cannot be sent to another process ({error}); open files and connections "
+                "inside it, or use one job"
+            ) from error
+
+    def _users_module(self) -> Any:
+        if not isinstance(self.problem, Simulation):
+            return None
+        name = getattr(self.problem.simulate, "__module__", None) or ""
+        file = getattr(sys.modules.get(name), "__file__", None)
+        installed = file is None or "-packages" in file or "." in name or name == "__main__"
+        return None if installed or name in cloudpickle.list_registry_pickle_by_value() else sys.modules[name]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _revive, (self.payload,)
+
+
+@lru_cache(maxsize=2)
+def _revive(payload: bytes) -> Job:
+    """A worker builds the landscape once for all its batches."""
+    job = Job(*cloudpickle.loads(payload))
+    job.payload = payload
+    return job

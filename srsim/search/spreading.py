@@ -1,0 +1,129 @@
+"""Spreading runs over workers. A run's streams depend on its number alone, so any split gives the same runs."""
+
+import signal
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from srexact.model import InputError
+from srsim.errors import SimulationError
+from srsim.search.job import Job
+from srsim.search.records import Batch, check_trace
+
+Progress = Callable[[int, int], None]
+
+_BATCH_SECONDS = 0.2  # long enough to hide the cost of sending a batch, short enough to show progress
+_BATCH_RUNS = 50_000
+_GROWTH = 8
+
+
+@dataclass
+class Harvest:
+    """The batches so far, and the first thing that went wrong."""
+
+    total: int
+    progress: Progress | None
+    batches: list[Batch] = field(default_factory=list)
+    failure: BaseException | None = None
+    issued: int = 0
+    done: int = 0
+    rows: int = 0
+    size: int = 1
+
+    def next_batch(self, workers: int) -> tuple[int, int]:
+        """Batches shrink towards the end, so that the workers finish together."""
+        left = self.total - self.issued
+        count = min(self.size, left if workers == 1 else -(-left // (2 * workers)))
+        self.issued += count
+        return self.issued - count, count
+
+    def add(self, batch: Batch) -> None:
+        self.batches.append(batch)
+        self.failure = self.failure or batch.failure
+        self.done += len(batch.runs)
+        self.rows += len(batch.trace)
+        wanted = len(batch.runs) * min(_GROWTH, _BATCH_SECONDS / max(batch.seconds, 1e-9))
+        self.size = max(1, min(int(wanted), _BATCH_RUNS))
+        check_trace(self.rows)
+        if self.progress:
+            self.progress(self.done, self.total)
+
+    @property
+    def wants_more(self) -> bool:
+        return self.issued < self.total and self.failure is None
+
+
+def spread(job: Job, runs: int, jobs: int, executor: Executor | None, progress: Progress | None) -> Harvest:
+    """Make the runs. A failure or Ctrl-C ends the work and is returned with what was finished."""
+    harvest = Harvest(runs, progress)
+    try:
+        if executor is not None:
+            _share(job, executor, jobs, harvest, patient=False)
+        elif min(jobs, runs) > 1:
+            with _local_pool(job, min(jobs, runs)) as pool:
+                _share(job, pool, min(jobs, runs), harvest, patient=job.compiled)
+        else:
+            while harvest.wants_more:
+                harvest.add(job(*harvest.next_batch(1)))
+    except (KeyboardInterrupt, InputError, SimulationError) as error:
+        harvest.failure = harvest.failure or error
+    return harvest
+
+
+def _share(job: Job, executor: Executor, workers: int, harvest: Harvest, *, patient: bool) -> None:
+    """``patient`` waits for halted batches, which hand back the runs that they had finished."""
+    pending: set[Future[Batch]] = set()
+    try:
+        while harvest.failure is None and (pending or harvest.wants_more):
+            while harvest.wants_more and len(pending) < 2 * workers:
+                pending.add(executor.submit(job, *harvest.next_batch(workers)))
+            # The timeout lets Ctrl-C through on Windows, where a bare wait is deaf to it.
+            for future in wait(pending, 0.5, FIRST_COMPLETED).done:
+                pending.remove(future)
+                harvest.add(_outcome(future))
+    except BrokenExecutor as error:
+        raise _lost(error) from error
+    finally:
+        job.halt.set()
+        started = [future for future in pending if not future.cancel()]
+        for future in wait(started, None if patient else 0).done:
+            if not future.cancelled() and future.exception() is None:
+                late = future.result()
+                late.failure = None
+                harvest.add(late)
+
+
+def _outcome(future: Future[Batch]) -> Batch:
+    try:
+        return future.result()
+    except (InputError, SimulationError):
+        raise
+    except Exception as error:  # batches return their own failures, so this one is the executor's
+        raise _lost(error) from error
+
+
+def _lost(error: Exception) -> SimulationError:
+    cause = " ".join(str(error).split())
+    return SimulationError(f"a worker was lost ({type(error).__name__}: {cause}); try one job to see why")
+
+
+@contextmanager
+def _local_pool(job: Job, workers: int) -> Iterator[Executor]:
+    """Threads for the compiled loop, which releases the interpreter's lock; otherwise fresh processes."""
+    if job.compiled:
+        job.loop  # noqa: B018  compile here, where Ctrl-C is heard
+        with ThreadPoolExecutor(workers) as threads:
+            yield threads
+        return
+    import loky
+
+    job.payload  # noqa: B018  refuse what cannot be sent before any process starts
+    # Ctrl-C goes to the whole process group. Only this process should answer it.
+    processes = loky.ProcessPoolExecutor(
+        workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
+    )
+    try:
+        yield processes
+    finally:
+        processes.shutdown(kill_workers=True)

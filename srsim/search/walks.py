@@ -1,0 +1,215 @@
+"""Walks: the states of a search, numbered, and how one proposes another."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srexact.model import Complete, Grid, InputError, Neighbourhood, Proposals, States, Torus, quoted
+from srexact.model import calibrators as calibrator_model
+from srsim.search.simulation import locate
+from srsim.space import Point, Space
+
+_TOLERANCE = 1e-9  # of detailed balance, in logarithms
+
+
+class ListedWalk:
+    """States that are listed; a state's number is its row."""
+
+    number_type: type = np.int64
+
+    def __init__(self, states: States, neighbours: Neighbourhood, start: int | None) -> None:
+        self.states, self.neighbours, self.first, self.size = states, neighbours, start, len(states)
+        self.names = states.names
+
+    def start(self, rng: np.random.Generator) -> int:
+        return int(rng.random() * self.size) if self.first is None else self.first
+
+    def coordinates(self, state: int) -> tuple[str, ...]:
+        return self.states.coordinates(state)
+
+    def number(self, state: Any) -> int:
+        if isinstance(state, Mapping) and set(state) == set(self.names):
+            state = tuple(state[name] for name in self.names)
+        return self.states.index(state)
+
+    @cached_property
+    def proposals(self) -> Proposals | None:
+        """``None`` for the complete neighbourhood, which needs no table however many states there are."""
+        return None if isinstance(self.neighbours, Complete) else self.neighbours.proposals(self.states)
+
+    @cached_property
+    def cumulative(self) -> NDArray[np.float64]:
+        """The running sums of R along each row; empty where each state's neighbours are equally likely."""
+        table = self.proposals
+        if table is None or np.array_equal(
+            np.minimum.reduceat(table.codes, table.starts[:-1]),
+            np.maximum.reduceat(table.codes, table.starts[:-1]),
+        ):
+            return np.empty(0)
+        return np.concatenate([np.cumsum(row) for row in np.split(table.floats, table.starts[1:-1])])
+
+    def propose(self, state: int, rng: np.random.Generator) -> int:
+        draw, table = rng.random(), self.proposals
+        if table is None:
+            other = int(draw * (self.size - 1))
+            return min(other + (other >= state), self.size - 1)
+        first, stop = table.starts.item(state), table.starts.item(state + 1)
+        if len(self.cumulative):
+            # The last neighbour takes all that is left, so a sum that rounds below 1 loses no draw.
+            return table.targets.item(bisect_right(self.cumulative, draw, first, stop - 1))
+        return table.targets.item(first + int(draw * (stop - first)))
+
+    @cached_property
+    def log_weights(self) -> NDArray[np.float64] | None:
+        """log μ, where μ(x)·R(x, z) = μ(z)·R(z, x); ``None`` if there is no such μ."""
+        from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+        table = self.proposals
+        if table is None or table.is_symmetric:
+            return np.zeros(self.size)
+        if table.reverse_codes.min() < 0:
+            return None
+        if not len(self.cumulative):
+            return np.log(np.diff(table.starts))
+        logs = np.array([math.log(value.numerator) - math.log(value.denominator) for value in table.values])
+        rises, weights = logs[table.codes] - logs[table.reverse_codes], np.zeros(self.size)
+        graph = self._graph(table)
+        for root in np.unique(connected_components(graph)[1], return_index=True)[1]:
+            order, parents = breadth_first_order(graph, root)
+            for state in order[1:]:
+                first, stop = table.starts[state], table.starts[state + 1]
+                back = first + np.searchsorted(table.targets[first:stop], parents[state])
+                weights[state] = weights[parents[state]] - rises[back]
+        balanced = np.allclose(weights[table.sources] + rises, weights[table.targets], 1e-12, _TOLERANCE)
+        return weights if balanced else None
+
+    @property
+    def reversible(self) -> bool:
+        return self.log_weights is not None
+
+    def log_weight(self, state: int) -> float:
+        return 0.0 if self.log_weights is None else self.log_weights.item(state)
+
+    def reaching(self, goals: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """The states from which a chain of proposals leads to one of ``goals``."""
+        from scipy.sparse.csgraph import dijkstra
+
+        if self.proposals is None:
+            return np.ones(self.size, dtype=np.bool_)
+        backwards = self._graph(self.proposals).T
+        return np.asarray(np.isfinite(dijkstra(backwards, indices=np.flatnonzero(goals), min_only=True)))
+
+    def _graph(self, table: Proposals) -> Any:
+        from scipy.sparse import csr_array
+
+        entries = np.ones(len(table.targets)), table.targets, table.starts.astype(np.int32)
+        return csr_array(entries, shape=(self.size, self.size))
+
+
+class OpenWalk:
+    """States that are met as the search goes; a state's number is its positions read as digits."""
+
+    reversible = True  # μ is the number of neighbours, provided that neighbours are mutual
+
+    def __init__(self, space: Space, neighbours: Any, start: Mapping[str, Any] | None) -> None:
+        if not (callable(neighbours) or isinstance(neighbours, Complete | Grid | Torus)):
+            raise InputError(
+                f"the neighbourhood {quoted(neighbours)} needs the states listed, and {space.size:,} are too "
+                "many; use complete, grid, torus or a function"
+            )
+        self.space, self.neighbours, self.names = space, neighbours, space.names
+        self.number_type: type = np.int64 if space.size < 2**63 else object
+        self.first = None if start is None else self.number(start)
+        self._around: Callable[[int], list[int]] = lru_cache(maxsize=1024)(self._list_neighbours)
+
+    def pack(self, point: Iterable[int]) -> int:
+        number = 0
+        for position, size in zip(point, self.space.sizes, strict=True):
+            number = number * size + position
+        return number
+
+    def unpack(self, state: int) -> Point:
+        positions = []
+        for size in reversed(self.space.sizes):
+            state, position = divmod(state, size)
+            positions.append(position)
+        return tuple(reversed(positions))
+
+    def number(self, state: Any, role: str = "the state") -> int:
+        return self.pack(locate(self.space, state, role))
+
+    def values_at(self, state: int) -> dict[str, Any]:
+        return self.space.state(self.unpack(state))
+
+    def coordinates(self, state: int) -> tuple[str, ...]:
+        return tuple(map(str, self.values_at(state).values()))
+
+    def start(self, rng: np.random.Generator) -> int:
+        return self.pack(self.space.sample(rng)) if self.first is None else self.first
+
+    def propose(self, state: int, rng: np.random.Generator) -> int:
+        if isinstance(self.neighbours, Complete):
+            for _ in range(64):  # only a lone feasible state comes up this often
+                if (other := self.pack(self.space.sample(rng))) != state:
+                    return other
+            return state
+        around = self._around(state)
+        return around[int(rng.random() * len(around))]
+
+    def log_weight(self, state: int) -> float:
+        return 0.0 if isinstance(self.neighbours, Complete) else math.log(len(self._around(state)))
+
+    def _list_neighbours(self, state: int) -> list[int]:
+        points = self._given(state) if callable(self.neighbours) else self._along_axes(self.unpack(state))
+        # Sorted, because a function that builds a set lists it in a different order in each process.
+        return sorted({self.pack(point) for point in points if self.space.allows(point)} - {state}) or [state]
+
+    def _given(self, state: int) -> list[Point]:
+        x = self.values_at(state)
+        try:
+            listed = list(self.neighbours(dict(x)))
+        except Exception as error:
+            raise InputError(
+                f"neighbours failed at {x!r} with {error!r}; it must return a list of states"
+            ) from error
+        points = []
+        for other in listed:
+            if not isinstance(other, Mapping) or set(other) != set(self.names):
+                raise InputError(
+                    f"neighbours gave {quoted(other)} at {x!r}; give dicts with the keys {list(self.names)}"
+                )
+            try:
+                points.append(self.space.point(other))
+            except InputError:  # a step over the edge of the space is no neighbour
+                continue
+        return points
+
+    def _along_axes(self, point: Point) -> Iterable[Point]:
+        for axis, size in enumerate(self.space.sizes):
+            for moved in (point[axis] - 1, point[axis] + 1):
+                if isinstance(self.neighbours, Torus) or 0 <= moved < size:
+                    yield (*point[:axis], moved % size, *point[axis + 1 :])
+
+
+class CalibratorWalk(OpenWalk):
+    """Example 3's proposals: the calibrators move in turn, each seeing the new values of those before it."""
+
+    reversible = False
+
+    def propose(self, state: int, rng: np.random.Generator) -> int:
+        values = [position + 1 for position in self.unpack(state)]
+        for i in range(len(values)):
+            moves = calibrator_model.moves(values, i)
+            values[i] = moves[int(rng.random() * len(moves))]
+        return self.pack(value - 1 for value in values)
+
+    def log_weight(self, state: int) -> float:
+        return 0.0
+
+
+Walk = ListedWalk | OpenWalk
