@@ -7,6 +7,7 @@ from srexact.lazy import resolve
 if TYPE_CHECKING:
     from srexact.acceptance import accept as accept
     from srexact.acceptance import law_of_tests as law_of_tests
+    from srexact.bootstrap import stability as stability
     from srexact.chain.export import export_matrix as export_matrix
     from srexact.chain.limit import limit as limit
     from srexact.chain.matrix import matrix as matrix
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from srexact.symbolic import symbolic_matrix as symbolic_matrix
 
 _HOMES = {
+    "stability": "srexact.bootstrap",
     "export_matrix": "srexact.chain.export",
     "design": "srexact.designing",
     "accept": "srexact.acceptance",

@@ -170,7 +170,8 @@ def test_each_form_gives_its_kind_of_problem(save):
     assert load(save("state,mean,variance\na,1,2\n")).laws == (Normal(1, variance=2),)
     raw = load(save("state,rep,value\na,1,0.31234\nb,1,9\na,2,1/3\nb,2,9.0\na,3,0.31234\n"))
     assert raw.kind == "replications"
-    assert laws_of(raw) == {"a": Discrete(["0.31234", "0.31234", "1/3"]), "b": Discrete([9])}
+    plain = [Discrete(["0.31234", "0.31234", "1/3"]), Discrete([9])]
+    assert [vars(law) for law in raw.laws] == [vars(plain[0]) | {"size": 3}, vars(plain[1]) | {"size": 2}]
     assert (raw.ruler.low, raw.ruler.high) == (F("0.31"), 9)
     assert "exact only for the empirical laws" in raw.notes[1] and "(0.31, 9)" in raw.notes[2]
     assert not any("ruler" in note for note in load(raw, ruler=(0, 10)).notes)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from srexact.model import Discrete, InputError, Normal, load, load_object
+from srexact.model import InputError, Normal, load, load_object
 
 RAW = pd.DataFrame({"state": ["a", "b", "a", "b"], "value": [0.7, 2.0, 0.1, 4.0]})
 COLUMNS = {"state": ["a", "b"], "mean": [0.7, 3], "sd": [0.1, 1]}
@@ -44,7 +44,8 @@ def test_every_holder_gives_the_same_decimals(source):
 )
 def test_replications(source):
     problem = load(source)
-    assert (problem.kind, problem.laws) == ("replications", (Discrete([0.1, 0.7]), Discrete([2, 4])))
+    assert problem.kind == "replications"
+    assert [law.values for law in problem.laws] == [(F(1, 10), F(7, 10)), (2, 4)]
 
 
 @pytest.mark.parametrize(

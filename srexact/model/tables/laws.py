@@ -1,12 +1,13 @@
 """Output laws and a suggested ruler from whole columns of checked numbers, quickly.
 
-The laws' constructors would check, hash and sort each number again as a fraction, which takes most of the time
-on a large table. Here they are built from their finished fields.
+The laws' constructors would check, hash and sort each number again as a fraction, which takes most of the
+time on a large table. Here they are built from their finished fields.
 """
 
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -17,11 +18,18 @@ import numpy as np
 from srexact.model.laws import Discrete, Law, Normal, Uniform
 from srexact.model.tables.numerals import Exact, fraction
 
-L = TypeVar("L", Discrete, Normal, Uniform)
+L = TypeVar("L", bound=Law)
 Ratio = tuple[int, int]
 
 _FAIL_OR_PASS = (Fraction(0), Fraction(1))
 _share = lru_cache(maxsize=4096)(Fraction)
+
+
+@dataclass(frozen=True, init=False)
+class Empirical(Discrete):
+    """The law of ``size`` raw replications. Their number is what a bootstrap needs beyond the law."""
+
+    size: int
 
 
 def _finished(kind: type[L], **fields: object) -> L:
@@ -30,13 +38,14 @@ def _finished(kind: type[L], **fields: object) -> L:
     return law
 
 
-def empirical(replications: Sequence[Ratio]) -> Discrete:
+def empirical(replications: Sequence[Ratio]) -> Empirical:
     """The same law as ``Discrete(replications)``, for replications in ascending order."""
     counts = Counter(replications)
     scale = math.lcm(*{bottom for _, bottom in counts})
     total = sum(top * (scale // bottom) * count for (top, bottom), count in counts.items())
     return _finished(
-        Discrete,
+        Empirical,
+        size=len(replications),
         values=tuple(Fraction(*ratio) for ratio in counts),
         probabilities=tuple(_share(count, len(replications)) for count in counts.values()),
         mean=Fraction(total, scale * len(replications)),
