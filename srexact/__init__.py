@@ -7,6 +7,7 @@ from srexact.lazy import resolve
 if TYPE_CHECKING:
     from srexact.acceptance import accept as accept
     from srexact.acceptance import law_of_tests as law_of_tests
+    from srexact.assumptions import check as check
     from srexact.bootstrap import stability as stability
     from srexact.chain.export import export_matrix as export_matrix
     from srexact.chain.limit import limit as limit
@@ -35,6 +36,7 @@ _HOMES = {
     "design": "srexact.designing",
     "accept": "srexact.acceptance",
     "law_of_tests": "srexact.acceptance",
+    "check": "srexact.assumptions",
     "limit": "srexact.chain.limit",
     "matrix": "srexact.chain.matrix",
     "stationary": "srexact.chain.stationary",

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+FORMAT = 1  # of claims.json and the certificates
+
 Verdict = Literal["proved", "checked", "refuted", "undecided"]
 SpanKind = Literal["text", "math", "code"]
 
@@ -23,7 +25,7 @@ class Claim:
     """A statement and its computed verdict. Every text is prose in the markup that ``spans`` reads.
 
     ``assumes`` names the textbook theorems that the argument leans on, and ``uses`` the claims that it builds
-    on. ``certificate`` is a path below the audit's folder. ``theorems`` are names in the Coq sources.
+    on. ``certificate`` is a path below the audit's folder.
     """
 
     id: str
@@ -39,7 +41,6 @@ class Claim:
     steps: tuple[Step, ...]
     meaning: str
     certificate: str
-    theorems: tuple[str, ...]
 
 
 @dataclass(frozen=True)

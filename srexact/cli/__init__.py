@@ -1,10 +1,12 @@
 """The ``srexact`` command."""
 
 from srexact.cli.accept import accept
+from srexact.cli.check import check
 from srexact.cli.common import new_app, run_app
 from srexact.cli.design import design
 from srexact.cli.longrun import limit, stationary
 from srexact.cli.matrix import matrix
+from srexact.cli.recheck import recheck
 
 app = new_app(
     "What a stochastic ruler search will do: exactly, or within a proven radius.",
@@ -14,6 +16,8 @@ app = new_app(
         matrix,
         stationary,
         limit,
+        check,
+        recheck,
     ],
 )
 

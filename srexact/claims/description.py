@@ -1,0 +1,72 @@
+"""A problem as plain data, from which ``srexact.recheck`` can check its claims without this library."""
+
+import json
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from srexact import limits
+from srexact.claims.claim import FORMAT
+from srexact.errors import InputError
+from srexact.model import Complete, Discrete, Law, Problem, Uniform, fraction_text
+
+_SPARE_BYTES = 2**20  # for the line breaks of the written file
+
+
+def describe(problem: Problem, alpha: Fraction, tail_mass: Fraction) -> dict[str, Any]:
+    described = {
+        "format": FORMAT,
+        "name": problem.name,
+        "alpha": _text(alpha),
+        "tail_mass": _text(tail_mass),
+        "ruler": [_text(problem.ruler.low), _text(problem.ruler.high)],
+        "maximize": problem.maximize,
+        "start": None if problem.start is None else problem.labels[problem.start],
+        "states": list(problem.labels),
+        "laws": [_law(law) for law in problem.laws],
+        "law_of": problem.law_index.tolist(),
+        "proposals": "complete" if isinstance(problem.neighbours, Complete) else _proposals(problem),
+    }
+    if (size := len(json.dumps(described))) > limits.CERTIFICATE_BYTES - _SPARE_BYTES:
+        raise InputError(
+            f"this problem takes {size:,} bytes to write down, and a certificate is limited to "
+            f"{limits.CERTIFICATE_BYTES // 2**20} MiB; use `srexact check`, which needs none"
+        )
+    return described
+
+
+def _text(value: Fraction) -> str:
+    text = fraction_text(value)
+    if len(text) > limits.CERTIFICATE_DIGITS:
+        raise InputError(
+            f"this problem has a number of {len(text):,} digits, and a certificate's are limited to "
+            f"{limits.CERTIFICATE_DIGITS:,}; round it, or use `srexact check`, which needs none"
+        )
+    return text
+
+
+def _law(law: Law) -> dict[str, Any]:
+    if isinstance(law, Discrete):
+        return {"values": list(map(_text, law.values)), "probabilities": list(map(_text, law.probabilities))}
+    if isinstance(law, Uniform):
+        return {"mean": _text(law.mean), "half_width": _text(law.half_width)}
+    return {"mean": _text(law.mean), "variance": _text(law.variance)}
+
+
+def _proposals(problem: Problem) -> dict[str, Any]:
+    """Rows as steps forward, modulo the number of states: on a ring or a lattice, few of them differ."""
+    proposals = problem.proposals
+    steps = (proposals.targets - proposals.sources) % len(problem)
+    entries = np.stack([steps, proposals.codes], axis=1).astype(np.int32)
+    seen: dict[bytes, int] = {}
+    of_state = [
+        seen.setdefault(entries[start:stop].tobytes(), len(seen))
+        for start, stop in pairwise(proposals.starts.tolist())
+    ]
+    return {
+        "chances": list(map(_text, proposals.values)),
+        "rows": [np.frombuffer(row, np.int32).reshape(-1, 2).tolist() for row in seen],
+        "row_of": of_state,
+    }

@@ -1,0 +1,87 @@
+"""An audit as files: ``claims.json`` and ``certificates/``, the same bytes on every machine."""
+
+import dataclasses
+import json
+import os
+import uuid
+from pathlib import Path
+from typing import Any
+
+from srexact.claims.claim import FORMAT, Audit
+from srexact.errors import InputError, quoted
+
+_INDEX = "claims.json"
+
+
+def _certificate(body: dict[str, Any]) -> str:
+    """One key a line and one lemma a line, so that a change reads well in a diff."""
+
+    def value(key: str) -> str:
+        if key == "lemmas" and body[key]:
+            return "[\n  " + ",\n  ".join(map(json.dumps, body[key])) + "\n ]"
+        return json.dumps(body[key])
+
+    return "{\n" + ",\n".join(f' "{key}": {value(key)}' for key in body) + "\n}\n"
+
+
+def audit_files(audit: Audit) -> dict[str, str]:
+    """The text of each file, by its path below the audit's folder."""
+    index = {
+        "format": FORMAT,
+        "problem": audit.problem,
+        "alpha": audit.alpha,
+        "takeaways": audit.takeaways,
+        "claims": [dataclasses.asdict(claim) for claim in audit.claims],
+        "checks": [dataclasses.asdict(check) for check in audit.checks],
+    }
+    files = {
+        f"certificates/{name}.json": _certificate({"format": FORMAT, **body})
+        for name, body in audit._certificates.items()
+    }
+    # A file's name may hold a lone surrogate, which has no UTF-8 but does have a JSON escape.
+    text = json.dumps(index, indent=1, ensure_ascii=False).encode(errors="backslashreplace").decode()
+    return files | {_INDEX: text + "\n"}
+
+
+def _is_ours(file: Path) -> bool:
+    """Whether an audit wrote this file under this name. A user's renamed copy is theirs."""
+    try:
+        content = json.loads(file.read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return False
+    if not isinstance(content, dict) or "format" not in content:
+        return False
+    marks = {_INDEX: {"claims", "checks", "takeaways"}, "problem.json": {"law_of", "tail_mass"}}
+    if file.name in marks:
+        return marks[file.name] <= content.keys()
+    return content.get("claim") == file.stem and "lemmas" in content
+
+
+def write_audit(audit: Audit, folder: str | os.PathLike[str]) -> tuple[Path, ...]:
+    """Write the audit in ``folder``, and remove the certificates that an earlier audit left there.
+
+    Nothing is written if that would replace a file of the user's. A damaged file of the same audit is mended.
+    """
+    root = Path(folder)
+    texts = {root / name: text for name, text in audit_files(audit).items()}
+    certificates = root / "certificates"
+    used = any(_is_ours(file) for file in texts if file.parent == certificates)
+    for path in (root, certificates, *texts):
+        fits = path.is_file() and (used or _is_ours(path)) if path in texts else path.is_dir()
+        if path.exists() and not fits:
+            raise InputError(
+                f"{quoted(str(path))} is not part of an audit, and would be overwritten; "
+                "move it, or give another folder"
+            )
+    certificates.mkdir(parents=True, exist_ok=True)
+    for file, text in texts.items():
+        partial = file.with_name(f".{uuid.uuid4().hex}.tmp")
+        try:
+            partial.write_bytes(text.encode())
+            partial.replace(file)
+        finally:
+            partial.unlink(missing_ok=True)
+    for file in certificates.glob("*.json"):
+        if file not in texts and _is_ours(file):
+            file.unlink()
+    return tuple(texts)

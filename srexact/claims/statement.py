@@ -1,0 +1,83 @@
+"""A claim before its verdict, and how its proof and evidence decide that verdict."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from srexact.claims.claim import Claim, Step, Verdict
+from srexact.claims.prover.library import Library
+from srexact.claims.prover.search import Lemma
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evidence:
+    """What was computed on particular cases. ``data`` goes into the certificate.
+
+    ``verdict`` is what the cases show; ``None`` where they only accompany a general proof.
+    """
+
+    verdict: Verdict | None = None
+    finding: str = ""
+    paragraphs: tuple[str, ...] = ()
+    steps: tuple[Step, ...] = ()
+    uses: tuple[str, ...] = ()
+    remedy: str = ""
+    data: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Statement:
+    """The prose of a claim, with the means to decide it. ``argument`` outlines the proof of ``lemmas``."""
+
+    id: str
+    title: str
+    place: str
+    statement: str
+    hypotheses: tuple[str, ...] = ()
+    assumes: tuple[str, ...] = ()
+    meaning: str
+    finding: str = ""
+    argument: tuple[str, ...] = ()
+    lemmas: tuple[Lemma, ...] = ()
+    evidence: Callable[[], Evidence] | None = None
+
+
+_UNTRUSTED = Evidence(
+    verdict="undecided", finding="Not decided, because a self-check of this library failed."
+)
+
+
+def decide(statement: Statement, library: Library, *, trusted: bool) -> tuple[Claim, dict[str, Any]]:
+    """The claim and the body of its certificate. Cases are computed only by code that is ``trusted``."""
+    argument = library.prove(statement.id, statement.lemmas)
+    evidence = Evidence() if statement.evidence is None else statement.evidence() if trusted else _UNTRUSTED
+    steps = argument.steps + evidence.steps
+    verdict: Verdict = evidence.verdict or ("proved" if argument.steps else "undecided")
+    finding = evidence.finding or statement.finding
+    if failed := sum(not step.holds for step in steps):
+        verdict, finding = (
+            "undecided",
+            f"Not decided: {failed} of the {len(steps)} steps could not be checked.",
+        )
+    claim = Claim(
+        id=statement.id,
+        title=statement.title,
+        place=statement.place,
+        statement=statement.statement,
+        hypotheses=statement.hypotheses,
+        assumes=statement.assumes,
+        uses=tuple(dict.fromkeys(argument.uses + evidence.uses)),
+        verdict=verdict,
+        finding=finding,
+        evidence=statement.argument + evidence.paragraphs,
+        steps=steps,
+        meaning=f"{statement.meaning} {evidence.remedy}".strip(),
+        certificate=f"certificates/{statement.id}.json",
+    )
+    decided = verdict != "undecided"
+    return claim, {
+        "claim": claim.id,
+        "verdict": verdict,
+        "lemmas": argument.lemmas if decided else [],
+        "evidence": evidence.data if decided else None,
+    }

@@ -1,0 +1,1 @@
+"""The paper's claims in our words, one module a topic, each with the evidence that is computed for it."""

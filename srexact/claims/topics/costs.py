@@ -1,0 +1,126 @@
+"""The number of tests T that one candidate costs."""
+
+from fractions import Fraction
+
+from srexact.acceptance import accept
+from srexact.chain.limit import limit
+from srexact.claims.claim import Step
+from srexact.claims.scripts import costs as scripts
+from srexact.claims.statement import Evidence, Statement
+from srexact.model import short_text
+
+_ALPHA = Fraction(3, 4)  # of Tables 2 and 3
+_SEARCHED, _BREAK_EVEN_TESTS, _PLACES = 20, (4, 8, 20, 40), 10**6
+
+
+def _no_saving() -> Evidence:
+    p = limit("example1").p_best.to_fraction()
+    results = [accept(p, tests=tests, alpha=_ALPHA) for tests in range(1, _SEARCHED + 1)]
+    failing = [r for r in results if r.tests_if_accepted is not None and r.tests_if_accepted >= r.tests]
+    if not failing:
+        return Evidence(verdict="undecided", finding=f"No counterexample was found up to M = {_SEARCHED}.")
+    case = failing[-1]
+    return Evidence(
+        verdict="refuted",
+        finding=f"With α = {_ALPHA} and M = {case.tests}, every accepted candidate takes all {case.tests} tests.",
+        paragraphs=(
+            rf"With $\alpha = {_ALPHA}$ and $M = {case.tests}$, $n = \lceil \alpha M \rceil = {case.needed}$. At "
+            rf"Example 1's optimum, where $p = {p}$, $E[T \mid \text{{accept}}] = {case.tests_if_accepted}$. The "
+            "paper's strict inequality needs a term with $t < M$, and here the sum has none.",
+        ),
+        steps=(
+            Step(
+                r"$E[T \mid \text{accept}] = M$ in this case", "exact", case.tests_if_accepted == case.tests
+            ),
+        ),
+        data={"p": str(p), "alpha": str(_ALPHA), "tests": case.tests, "mean": str(case.tests_if_accepted)},
+    )
+
+
+ACCEPTED = Statement(
+    id="tests-if-accepted",
+    title="An accepted candidate takes fewer than M tests",
+    place="Section 2.3",
+    statement=r"For every $0 < \alpha < 1$ and every $M$, $E[T \mid \text{accept}] < M$.",
+    hypotheses=(r"$p > 0$ and $n = \lceil \alpha M \rceil$.",),
+    meaning=r"While $M < 1/(1 - \alpha)$, the relaxed method is the original one. A logarithmic schedule can "
+    "stay there for a whole run, which would explain the identical averages of Table 1.",
+    evidence=_no_saving,
+)
+
+ACCEPTED_CORRECTED = Statement(
+    id="tests-if-accepted-corrected",
+    title="It takes fewer exactly when n < M",
+    place="Section 2.3, corrected",
+    statement=r"$E[T \mid \text{accept}] < M$ exactly when $n < M$, that is, when $M \ge 1/(1 - \alpha)$. The "
+    r"paper's sum has the closed form $E[T; \text{accept}] = (n/p)\,A(p; M+1, n+1)$.",
+    hypotheses=(r"$0 < p \le 1$ and $n = \lceil \alpha M \rceil$.",),
+    finding="E[T | accept] < M exactly when n < M, that is, M ≥ 1/(1 − α).",
+    argument=(
+        r"What one more allowed test adds to $A$ is accepted after exactly $M$ tests. If $n < M$, then "
+        r"$A(p; M-1, n) > 0$, so some accepted candidates take fewer. If $n = M$, all take $M$.",
+    ),
+    meaning=r"The relaxation saves tests on accepted candidates only from $M = 1/(1 - \alpha)$ on.",
+    lemmas=scripts.ACCEPTED,
+)
+
+
+def _saving(p: Fraction, tests: int) -> Fraction:
+    original, relaxed = (
+        accept(p, tests=tests, alpha=alpha).tests_mean.to_fraction() for alpha in (1, _ALPHA)
+    )
+    return original - relaxed
+
+
+def break_even(tests: int) -> tuple[Fraction, Fraction]:
+    """Neighbouring decimals between which the relaxation becomes the cheaper method."""
+    low, high = 0, _PLACES
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if _saving(Fraction(middle, _PLACES), tests) > 0 else (middle, high)
+    return Fraction(low, _PLACES), Fraction(high, _PLACES)
+
+
+def _break_evens() -> Evidence:
+    found = {tests: break_even(tests) for tests in _BREAK_EVEN_TESTS}
+    listed = ", ".join(f"{float(high):.4f} at $M = {tests}$" for tests, (_, high) in found.items())
+    return Evidence(
+        paragraphs=(rf"With $\alpha = {_ALPHA}$, the break-even $p$ is {listed}.",),
+        steps=tuple(
+            Step(
+                f"At $M = {tests}$ the costs cross between {short_text(low)} and {short_text(high)}",
+                "exact",
+                _saving(low, tests) <= 0 < _saving(high, tests),
+            )
+            for tests, (low, high) in found.items()
+        ),
+        data={
+            "break_even": [
+                {"tests": tests, "alpha": str(_ALPHA), "between": list(map(str, ends))}
+                for tests, ends in found.items()
+            ]
+        },
+    )
+
+
+REJECTED = Statement(
+    id="tests-if-rejected",
+    title="The original method rejects in fewer tests",
+    place="Section 2.3, last paragraph",
+    statement=r"$E[T \mid \text{reject}]$ is smaller for the original method than for the relaxed one. Overall "
+    r"there is one break-even $p$ in $(0, 1)$: $E[T]$ is smaller for the relaxed method above it, and larger "
+    "below it.",
+    hypotheses=(r"$1 \le n < M$, and $p < 1$ for the first part.",),
+    assumes=("The intermediate value theorem, for the break-even point to exist.",),
+    finding="True when n < M. Overall, the relaxation is cheaper only above a break-even p.",
+    argument=(
+        "A rejection is a wait for $M - n + 1$ failures, or for one in the original method. The two waits are "
+        "ordered by their likelihood ratio, so they stay ordered when both must end within $M$ tests.",
+        r"At $p = 0$ the relaxed method costs $M - n + 1$ tests against 1, and at $p = 1$ it costs $n$ against "
+        r"$M$. The difference of the costs, divided by $p^n$, is strictly monotone, so they cross once.",
+    ),
+    meaning="Most candidates are poor, and the relaxation spends more on each of those. Compare the methods at "
+    "equal numbers of simulations, as `srexact tune` does, not at equal numbers of iterations.",
+    lemmas=scripts.REJECTED,
+    evidence=_break_evens,
+)

@@ -1,0 +1,62 @@
+"""``srexact check``."""
+
+from typing import Annotated
+
+import typer
+
+from srexact.cli.common import (
+    AlphaOption,
+    JsonOption,
+    MaximizeOption,
+    NeighboursOption,
+    ProblemArgument,
+    RulerOption,
+    StartOption,
+    load_problem,
+    print_json,
+    print_table,
+    say,
+)
+from srexact.errors import InputError
+
+TailMassOption = Annotated[
+    str,
+    typer.Option("--tail-mass", metavar="P", help="How much of a normal law may lie beyond the ruler."),
+]
+
+_WORDS = {True: "holds", False: "FAILS", None: "undecided"}
+
+
+def check(
+    problem: ProblemArgument,
+    alpha: AlphaOption = "1",
+    ruler: RulerOption = None,
+    maximize: MaximizeOption = False,
+    neighbours: NeighboursOption = None,
+    start: StartOption = None,
+    tail_mass: TailMassOption = "1e-6",
+    as_json: JsonOption = False,
+) -> None:
+    """Test each assumption that convergence needs, with a witness and a remedy. Exits 1 if one fails."""
+    from srexact import assumptions
+
+    unlisted = assumptions.is_calibration(problem)
+    if unlisted and (ruler or maximize or neighbours or start):
+        raise InputError(f"{problem} has no exact model, so its settings cannot be changed; leave them out")
+    model = problem if unlisted else load_problem(problem, ruler, maximize, neighbours, start)
+    result = assumptions.check(model, alpha=alpha, tail_mass=tail_mass)
+    if as_json:
+        print_json(result)
+    else:
+        found = result.assumptions
+        rows = [
+            [name, _WORDS[a.holds], a.finding if a.holds is not False else ""] for name, a in found.items()
+        ]
+        print_table(["assumption", "verdict", ""], rows)
+        for name, assumption in found.items():
+            if assumption.holds is False:
+                say(f"{name}: {assumption.finding}", f"Remedy: {assumption.remedy}")
+        if result.holds:
+            say("Every assumption holds, so as M grows the long-run law tends to the optimum.")
+    if result.holds is False:
+        raise typer.Exit(1)
