@@ -2,7 +2,7 @@
 
 It needs only +, × and ÷ of positive numbers, so the same code runs on rationals, on balls (whose relative
 radius then stays small whatever the condition number) and on the leading terms that give limits.
-With L = (total rate out of each state) − (rates), it solves L·x = c and g·L = ν on the eliminated states.
+With L = (total rate out of each state) − (rates), it solves g·L = ν on the eliminated states.
 """
 
 import heapq
@@ -119,14 +119,13 @@ class Elimination:
             weights[state] = total(weights[origin] * share for origin, share in incoming.items())
         return weights
 
-    def solve(self, costs: Vector) -> Vector:
-        """x with L·x = ``costs``: the cost expected from each state until the eliminated states are left."""
-        costs = dict(costs)
-        for state, _, _, incoming in self._pivots:
-            for origin, share in incoming.items():
-                costs[origin] += share * costs[state]
-        values: Vector = {}
-        for state, leaving, outgoing, _ in reversed(self._pivots):
-            ahead = (rate * values[target] for target, rate in outgoing.items() if target in values)
-            values[state] = sum(ahead, costs[state]) / leaving
-        return values
+    def visits(self, start: Vector) -> Vector:
+        """g with g·L = ``start``: the time expected in each eliminated state before they are left."""
+        mass, times = dict(start), {}
+        for state, leaving, outgoing, _ in self._pivots:
+            times[state] = time = mass[state] / leaving
+            for target, rate in outgoing.items():
+                _add(mass, target, time * rate)
+        for state, _, _, incoming in reversed(self._pivots):
+            times[state] = sum((times[origin] * share for origin, share in incoming.items()), times[state])
+        return times

@@ -40,10 +40,14 @@ def closed_classes(proposals: Proposals, enterable: Mask | None = None) -> list[
 
 def reached(graph: Any, origins: Mask) -> Mask:
     """The states that ``graph`` leads to from ``origins``, those included."""
+    return np.isfinite(steps_from(graph, origins))
+
+
+def steps_from(graph: Any, origins: Mask) -> NDArray[np.float64]:
+    """The fewest moves from ``origins`` to each state; infinite where there is no way."""
     if origins.all() or not origins.any():
-        return origins.copy()
-    steps = csgraph.dijkstra(graph, indices=np.flatnonzero(origins), unweighted=True, min_only=True)
-    return np.asarray(np.isfinite(steps))
+        return np.where(origins, 0.0, np.inf)
+    return np.asarray(csgraph.dijkstra(graph, indices=np.flatnonzero(origins), unweighted=True, min_only=True))
 
 
 def reversing_weights(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -99,25 +100,29 @@ class Product(Neighbourhood):
         object.__setattr__(self, "factors", tuple(map(parse_neighbours, factors)))
         object.__setattr__(self, "axes", None if axes is None else tuple(axes))
 
-    def _table(self, states: States) -> Table:
+    def parts(self, states: States) -> list[tuple[Neighbourhood, States]]:
+        """Each factor, with the lattice of the coordinates that it governs."""
         count, dimension = len(self.factors), len(states.axes)
         shares = self.axes or tuple(dimension // count for _ in self.factors)
-        if len(shares) != count or sum(shares) != dimension or min(shares) < 1:
+        if len(shares) != count or sum(shares) != dimension or min(shares, default=0) < 1:
             raise InputError(
                 f"{self} cannot share out {dimension} coordinates; give axes that add up to them"
             )
         if len(states) != math.prod(states.shape):
             raise InputError(f"{self} needs every combination of the coordinates to be a state; use grid")
-        table, first = np.zeros((1, 1), dtype=np.int32), 0
-        for factor, share in zip(self.factors, shares, strict=True):
-            part = States.lattice(states.axes[first : first + share])
+        spans = pairwise(accumulate(shares, initial=0))
+        return [(f, States.lattice(states.axes[a:b])) for f, (a, b) in zip(self.factors, spans, strict=True)]
+
+    def _table(self, states: States) -> Table:
+        table = np.zeros((1, 1), dtype=np.int32)
+        for factor, part in self.parts(states):
             moves = factor._table(part)
             lonely = np.flatnonzero(moves.max(axis=1) < 0)
             moves[lonely, 0] = lonely
             check_transitions(table.size * moves.size, self)
             left, right = table[:, None, :, None], moves[None, :, None, :]
             joined = np.where((left < 0) | (right < 0), np.int32(-1), left * len(part) + right)
-            table, first = joined.reshape(len(table) * len(part), -1), first + share
+            table = joined.reshape(len(table) * len(part), -1)
         place = np.ravel_multi_index(tuple(states.ranks.T), states.shape)
         # The extra entry sends the padding −1 to itself.
         row_at = np.append(np.argsort(place), -1).astype(np.int32)

@@ -1,0 +1,158 @@
+"""The incumbent's law after K iterations under any rule, or after a hard budget of B simulations."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb, fmpq
+
+from srexact import limits
+from srexact.by_state import ByState
+from srexact.errors import InputError
+from srexact.finite.blocks import Blocks, blocks_of, evenly_lumped
+from srexact.finite.budget import HISTORY, Budget
+from srexact.finite.direct import Direct, operation_cost
+from srexact.finite.floats import Floats
+from srexact.finite.leaps import Course, cost_of, stretches
+from srexact.finite.proposing import Factored
+from srexact.finite.readings import Law, Reader, Reading
+from srexact.finite.routes import EXACT_BITS, Route, best_answer
+from srexact.finite.steps import Arithmetic, Walk
+from srexact.model import AlphaLike, Problem, ProblemLike, RationalLike, Rule, Schedule, load, whole
+from srexact.numbers.number import Number
+from srexact.numbers.scalars import Scalar, bits_for, check_digits, precision
+
+_FACTORED_STATES, _FACTORED_ITERATIONS = 10_000, 1000
+
+
+@dataclass(frozen=True)
+class After:
+    """Where the search stands when it stops. ``simulations`` is the expected number spent."""
+
+    optimal_mass: Number
+    mean_objective: Number
+    mean_gap: Number
+    simulations: Number
+    law: ByState
+
+
+class Outcome(NamedTuple):
+    law: Law
+    reading: Reading
+    mean: Scalar
+    simulations: Scalar
+
+
+def after(
+    problem: ProblemLike,
+    *,
+    iterations: int | None = None,
+    budget: int | None = None,
+    tests: int | None = None,
+    schedule: str | Schedule | None = None,
+    alpha: AlphaLike = 1,
+    tolerance: RationalLike = 0,
+    digits: int | None = None,
+) -> After:
+    """The incumbent's law after ``iterations``, or when ``budget`` simulations are spent.
+
+    A budget needs a constant M and α. A state counts as optimal if its mean is within ``tolerance`` of the best.
+    """
+    problem, places = load(problem), check_digits(digits)
+    if (iterations is None) == (budget is None):
+        raise InputError("give exactly one of --iterations K and --budget B, to say when the search stops")
+    if budget is not None and tests is None and schedule is None:
+        raise InputError("the number of tests is missing; a budget needs a constant M, as in --tests 10")
+    rule = problem.rule(tests=tests, schedule=schedule, alpha=alpha)
+    if budget is None:
+        count = whole(iterations, "the number of iterations", 0, limits.ITERATIONS)
+        reader, routes = _by_iterations(problem, rule, count, tolerance, digits)
+    else:
+        if not rule.is_constant:
+            raise InputError(
+                f"a hard budget needs a constant M and α, but the rule is {rule}; use --tests, or --iterations"
+            )
+        count, (most, needed) = check_budget(budget), rule.at(0)
+        recurrence = Budget(check_history(evenly_lumped(problem), most), count)
+        reader = Reader(problem, recurrence.blocks, tolerance, count // needed)
+        routes = budget_routes(recurrence, reader, most, needed, places)
+    found = best_answer(routes, _certain, digits, "fewer iterations" if budget is None else "a smaller budget")
+    values = found.reading.optimal, found.mean, found.reading.gap, found.simulations
+    optimal, mean, gap, simulations = (Number(value, places) for value in values)
+    return After(optimal, mean, gap, simulations, reader.by_state(found.law, places))
+
+
+def check_budget(budget: object) -> int:
+    return whole(budget, "the budget", 0, limits.BUDGET)
+
+
+def check_history(blocks: Blocks, tests: int) -> Blocks:
+    whole(tests, "M, under a hard budget,", 1, limits.BUDGET_TESTS)
+    if tests * len(blocks) > HISTORY:
+        raise InputError(
+            f"M = {tests:,} on {len(blocks):,} distinct states is past the limit of {HISTORY:,} for their "
+            "product under a hard budget; use a smaller M"
+        )
+    return blocks
+
+
+def _certain(outcome: Outcome) -> list[Scalar]:
+    """What must have the digits. The mean is left out: it may be exactly 0, which no ball can show."""
+    law = outcome.law.values if outcome.law.values.dtype == object else []
+    return [outcome.reading.optimal, outcome.reading.gap, outcome.simulations, *law]
+
+
+def _outcome(reader: Reader, law: Law, simulations: Scalar) -> Outcome:
+    reading = reader.read(law)
+    return Outcome(law, reading, reader.mean(reading.gap), simulations)
+
+
+def budget_routes(recurrence: Budget, reader: Reader, tests: int, needed: int, digits: int) -> list[Route[Outcome]]:
+    def run(law: Callable[[], Law]) -> Callable[[], Outcome]:
+        return lambda: _outcome(reader, law(), recurrence.budget)
+
+    operations, bits = recurrence.operations(tests), recurrence.exact_bits(tests, needed)
+    routes = [
+        Route("floats", recurrence.float_cost(tests), run(lambda: recurrence.floats(tests, needed))),
+        Route(
+            "balls",
+            operations * operation_cost(bits_for(digits) + 40),
+            run(lambda: recurrence.scalars(tests, needed, arb)),
+        ),
+    ]
+    if bits and bits <= EXACT_BITS:
+        cost = operations * operation_cost(bits, exact=True)
+        routes.append(Route("exact", cost, run(lambda: recurrence.scalars(tests, needed, fmpq))))
+    return routes
+
+
+def exact_bits(blocks: Blocks, rule: Rule, iterations: int) -> int | None:
+    """How long the exact law's fractions grow in this many iterations; ``None`` if irrational or too long."""
+    each, bits = blocks.levels.exact_bits(1), 1
+    if each is None:
+        return None
+    for count, tests, _ in stretches(rule, 0, iterations):
+        bits += count * (each * tests + blocks.proposal_bits)
+        if bits > EXACT_BITS:
+            return None
+    return bits
+
+
+def _by_iterations(
+    problem: Problem, rule: Rule, iterations: int, tolerance: RationalLike, digits: int | None
+) -> tuple[Reader, list[Route[Outcome]]]:
+    def route(kind: str, make: Callable[[], Arithmetic]) -> Route[Outcome]:
+        def run() -> Outcome:
+            course = Course(make()).run(rule, iterations)
+            return _outcome(reader, course.law, course.simulations)
+
+        return Route(kind, cost_of(make(), rule, iterations), run)
+
+    blocks = evenly_lumped(problem)
+    walk, reader = Walk(blocks), Reader(problem, blocks, tolerance, iterations)
+    with precision(bits_for(check_digits(digits)) + 40):
+        routes = [route("floats", lambda: Floats(walk)), route("balls", lambda: Direct(walk))]
+    if bits := exact_bits(blocks, rule, iterations):
+        routes.append(route("exact", lambda: Direct(walk, bits)))
+    return reader, routes

@@ -1,0 +1,56 @@
+"""Choosing the arithmetic: exact where that is instant, thirty digits where that is quick, else float64."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from srexact.errors import InputError, UndecidedError
+from srexact.finite.leaps import LONGEST, QUICK
+from srexact.numbers.scalars import Scalar, certain_digits, certify, check_digits, precision
+
+T = TypeVar("T")
+
+EXACT_BITS = 2**16
+FLOAT_DIGITS = 13  # no analysis in float64 certifies more
+INSTANT = 0.1
+
+
+@dataclass(frozen=True)
+class Route(Generic[T]):
+    """``kind`` is ``exact``, ``balls`` or ``floats``."""
+
+    kind: str
+    cost: float
+    run: Callable[[], T]
+
+
+def best_answer(
+    routes: Iterable[Route[T]],
+    scalars: Callable[[T], list[Scalar]],
+    digits: int | None,
+    remedy: str,
+    quick: float = QUICK,
+) -> T:
+    """The answer whose ``scalars`` have ``digits`` digits, or without ``digits`` as many as come quickly."""
+    places, by_kind = check_digits(digits), {route.kind: route for route in routes}
+    exact, balls, floats = by_kind.get("exact"), by_kind["balls"], by_kind["floats"]
+    if exact and exact.cost <= INSTANT:
+        return exact.run()
+    if balls.cost <= min(INSTANT, quick) or (digits is None and balls.cost <= quick):
+        return certify(balls.run, scalars, places)
+    if floats.cost > LONGEST:
+        raise InputError(f"this is past the limit of about {LONGEST / 60:.0f} minutes of work; ask for {remedy}")
+    found = 0
+    if digits is None or digits <= FLOAT_DIGITS:
+        with precision(1100):  # enough for 1 − x, whatever the float x
+            answer = floats.run()
+        found = min(map(certain_digits, scalars(answer)))
+        bounded = all(value == 0 or abs(value) < 1e-200 or certain_digits(value) > 1 for value in scalars(answer))
+        if found >= (digits or 2) or (digits is None and bounded):
+            return answer
+    if balls.cost > LONGEST:
+        hint = f"at most {found} digits" if found else f"no particular number of digits, or for {remedy}"
+        raise UndecidedError(
+            f"{places} digits are past the limit of about {LONGEST / 60:.0f} minutes of work here; ask for {hint}"
+        )
+    return certify(balls.run, scalars, places)
