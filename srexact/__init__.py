@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from srexact.model import load as load
     from srexact.numbers.number import Number as Number
     from srexact.passing import pass_probabilities as pass_probabilities
+    from srexact.report.verification import verify as verify
     from srexact.symbolic import symbolic_accept as symbolic_accept
     from srexact.symbolic import symbolic_matrix as symbolic_matrix
 
@@ -53,6 +54,7 @@ _HOMES = {
     "load": "srexact.model",
     "Number": "srexact.numbers.number",
     "pass_probabilities": "srexact.passing",
+    "verify": "srexact.report.verification",
     "symbolic_accept": "srexact.symbolic",
     "symbolic_matrix": "srexact.symbolic",
 }

@@ -7,6 +7,7 @@ from srexact.cli.design import design
 from srexact.cli.longrun import limit, stationary
 from srexact.cli.matrix import matrix
 from srexact.cli.recheck import recheck
+from srexact.cli.verify import verify
 
 app = new_app(
     "What a stochastic ruler search will do: exactly, or within a proven radius.",
@@ -17,6 +18,7 @@ app = new_app(
         stationary,
         limit,
         check,
+        verify,
         recheck,
     ],
 )

@@ -38,7 +38,19 @@ class Badge:
         return {"good": "✓", "fair": "✓", "bad": "✗", "open": "?"}[self.tone]
 
 
-Inline = str | Strong | Link | Badge
+@dataclass(frozen=True)
+class Note:
+    """A small line under the text before it."""
+
+    text: str
+
+
+PAPER = Link(
+    "A Note on the Stochastic Ruler Method for Discrete Simulation Optimization",
+    "https://arxiv.org/abs/2010.06909",
+)
+
+Inline = str | Strong | Link | Badge | Note
 Text = Inline | tuple[Inline, ...]
 
 

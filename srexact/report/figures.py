@@ -17,13 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 PAPER, INK, FAINT, RULE = "#ffffff", "#1f2328", "#59636e", "#d8dee4"
-COLOURS = (
-    "#0072b2",
-    "#d55e00",
-    "#00875f",
-    "#a8508a",
-    "#a87900",
-)  # after Okabe and Ito, for any colour vision
+# After Okabe and Ito, for any colour vision.
+COLOURS = ("#0072b2", "#d55e00", "#00875f", "#a8508a", "#a87900")
 _DARK = dict(
     zip(
         (PAPER, INK, FAINT, RULE, *COLOURS),
@@ -90,6 +85,15 @@ def panel(xlabel: str, ylabel: str, title: str) -> Iterator["Axes"]:
         yield axes
 
 
+def legend_below(axes: "Axes") -> None:
+    """A legend under the plot, where no data can lie behind it. The figure grows to make room."""
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    rows = -(-len(axes.get_legend_handles_labels()[1]) // 2)
+    figure.set_figheight(figure.get_figheight() + 0.17 * rows)
+    figure.legend(loc="outside lower center", ncols=2)
+
+
 def logarithmic_x(axes: "Axes") -> None:
     """A logarithmic x axis with plain labels: matplotlib's own need mathtext, which is switched off."""
     raised = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -123,6 +127,8 @@ def save_figure(axes: "Axes", path: str | os.PathLike[str]) -> Path:
 
 def themed_svg(axes: "Axes") -> str:
     """Compact SVG that follows the reader's colour scheme. Its background is opaque, so any host suits it."""
+    from matplotlib import __version__
+
     svg = _render(axes, "svg").decode()
     svg = svg[svg.index("<svg") :]
     svg = re.sub(r'(?<=\d\.\d\d)\d+(?=[^<>]*>)| id="\w+_\d+"', "", svg)
@@ -135,7 +141,8 @@ def themed_svg(axes: "Axes") -> str:
         for paint in ("fill", "stroke")
         if f"{paint}: {light}" in svg
     )
-    return svg.replace("</style>", f"@media (prefers-color-scheme:dark){{{dark}}}</style>", 1).strip() + "\n"
+    svg = svg.replace("</style>", f"@media (prefers-color-scheme:dark){{{dark}}}</style>", 1).strip()
+    return f"<!-- matplotlib {__version__} -->\n{svg}\n"
 
 
 def _render(axes: "Axes", kind: str) -> bytes:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from srexact.errors import InputError, quoted
+from srexact.model.files import write_atomically
 from srexact.report import document as doc
 from srexact.report.markdown import markdown
 from srexact.report.webpage import webpage
@@ -59,7 +60,7 @@ def publish(document: doc.Document, folder: Path) -> tuple[Path, ...]:
     texts = dict(zip(pages(folder, document.name), (markdown(document), webpage(document)), strict=True))
     texts |= {folder / i.path: f"{_figure_stamp(document, i.name)}{i.svg}" for i in document.images}
     for file, text in texts.items():
-        _write(file, text)
+        write(file, text)
     for file in folder.glob("figures/*.svg"):
         if file not in texts and _head(file).startswith(_figure_stamp(document, file.stem)):
             file.unlink()
@@ -78,9 +79,9 @@ def signpost(folder: Path, name: str, command: str, title: str) -> None:
     lead = "This page has not been made in this folder yet. To make it, run this command here:"
     document = doc.Document(name, command, title, lead, [doc.Code(f"{command} --out .", "sh")])
     for file, text in zip(pages(folder, name), (markdown(document), webpage(document)), strict=True):
-        _write(file, text.replace("-->\n", f"-->\n{_PLACEHOLDER}", 1))
+        write(file, text.replace("-->\n", f"-->\n{_PLACEHOLDER}", 1))
 
 
-def _write(file: Path, text: str) -> None:
+def write(file: Path, content: str | bytes) -> None:
     file.parent.mkdir(parents=True, exist_ok=True)
-    file.write_bytes(text.encode())
+    write_atomically(file, [content], overwrite=True)

@@ -48,6 +48,8 @@ def _inline(part: doc.Inline) -> str:
             return f"**{_prose(part.text)}**"
         case doc.Link():
             return f"[{_prose(part.text)}]({part.target}{'.md' if part.page else ''})"
+        case doc.Note():
+            return f"<br><sub>{_prose(part.text)}</sub>"
         case doc.Badge():
             word = f"**{part.text}**" if part.tone == "bad" else part.text
             return f"{part.mark}\N{NO-BREAK SPACE}{word}"

@@ -1,0 +1,80 @@
+"""``srexact verify``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from srexact.cli.common import (
+    JsonOption,
+    MaximizeOption,
+    NeighboursOption,
+    RulerOption,
+    StartOption,
+    load_problem,
+    print_json,
+    print_table,
+    say,
+    warn,
+)
+from srexact.errors import InputError
+
+if TYPE_CHECKING:
+    from srexact.model import ProblemLike
+    from srexact.report.verification import Verification
+
+
+def verify(
+    problem: Annotated[
+        str | None,
+        typer.Argument(metavar="[PROBLEM]", help="An example, a table or file.py:name. Default: the paper."),
+    ] = None,
+    alpha: Annotated[
+        str | None, typer.Option("--alpha", metavar="A", help="The α at which to audit PROBLEM (default 1).")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", metavar="DIR", help="Folder for the report: proofs, or audit for a PROBLEM."),
+    ] = None,
+    ruler: RulerOption = None,
+    maximize: MaximizeOption = False,
+    neighbours: NeighboursOption = None,
+    start: StartOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Audit the paper's claims, or your own problem, and write the report with its certificates."""
+    import srexact
+    from srexact.model.examples import UNLISTED_EXAMPLES
+
+    model: ProblemLike | None = problem
+    if problem is not None and problem not in UNLISTED_EXAMPLES:
+        model = load_problem(problem, ruler, maximize, neighbours, start)
+    elif ruler or maximize or neighbours or start:
+        raise InputError(
+            f"--ruler, --maximize, --neighbours and --start do not apply to {problem or 'the paper'}; "
+            "name a problem with an exact model, or leave them out"
+        )
+    folder = out or Path("proofs" if problem is None else "audit")
+    result = srexact.verify(model, alpha=alpha, out=folder)
+    if as_json:
+        print_json(result)
+    else:
+        _print(result, folder)
+    if not result.passed:
+        warn(*(f"self-check failed: {c.name}: {c.detail}" for c in result.checks if not c.passed))
+        raise typer.Exit(1)
+
+
+def _print(result: "Verification", folder: Path) -> None:
+    from srexact.claims.claim import spans
+    from srexact.report.audit_page import tally
+
+    rows = [[c.id, c.verdict, "".join(piece for _, piece in spans(c.finding))] for c in result.claims]
+    print_table(["claim", "verdict", "finding"], rows)
+    say(
+        f"{tally(result.claims)}."
+        if result.passed
+        else "Do not rely on these verdicts: a self-check failed.",
+        f"Read {folder / 'report.html'} or {folder / 'report.md'}.",
+        f"To validate the certificates: srexact recheck {folder}",
+    )

@@ -1,0 +1,253 @@
+"""An audit as a document: the verdicts first, then what to do about them, the figures and each claim."""
+
+from collections import Counter
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import get_args
+
+from srexact.claims.claim import Audit, Claim, Verdict, literal
+from srexact.model import Problem, load
+from srexact.recheck.coq import FORMAL_CLAIMS, FormalClaim
+from srexact.report import charts, curves
+from srexact.report import document as doc
+
+NAME, COMMAND = "report", "srexact verify"
+
+_VERDICTS: dict[Verdict, tuple[doc.Tone, str]] = {
+    "proved": ("good", "True for all parameter values. The machine checked every step of the argument."),
+    "checked": ("fair", "True in exact arithmetic, over the finite range or the problem that is stated."),
+    "refuted": ("bad", "False, by an exact counterexample."),
+    "undecided": ("open", "The computation settled it neither way."),
+}
+_NOTATION = [
+    ("$H(x)$, $f(x)$", "One replication at state $x$, and its mean."),
+    (r"$\theta \sim U(a, b)$", r"The ruler. When minimising, a test passes if $H(x) \le \theta$."),
+    ("$p = P(x)$", "The probability that one test at $x$ passes."),
+    ("$p^*$, $p_2$", "The largest $P(x)$, and the largest one below it."),
+    (
+        r"$M$, $n = \lceil \alpha M \rceil$",
+        r"The most tests on a candidate, and the passes that accept it. $\alpha = 1$ is the original method.",
+    ),
+    ("$A(p; M, n)$", "The probability that a candidate is accepted."),
+    ("$T$", "The number of tests spent on a candidate. One test is one simulation."),
+    ("$R(x, z)$", "The probability that the search proposes $z$ when it is at $x$."),
+    (r"$\pi(M)$", "The stationary law: the long-run share of time in each state, for a constant $M$."),
+]
+_EQUATION_4 = r"A(p; M, n) = \sum_{t=n}^{M} \binom{t-1}{t-n} p^n (1-p)^{t-n}"
+
+
+def audit_page(audit: Audit, problem: Problem | None = None) -> doc.Document:
+    """``problem`` is the audited problem, where it is not the paper and has an exact model to draw."""
+    paper = audit.problem is None
+    return doc.Document(
+        NAME,
+        COMMAND,
+        "An audit of the relaxed stochastic ruler" if paper else f"An audit of {literal(audit.problem)}",
+        _lead(audit),
+        [
+            *_warning(audit),
+            doc.Heading("Verdicts"),
+            _verdict_table(audit),
+            doc.Heading("Three things to know"),
+            doc.Items(audit.takeaways, numbered=True),
+            *(_paper_figures() if paper and audit.passed else []),
+            *(_problem_figures(problem, Fraction(audit.alpha or 1)) if problem and audit.passed else []),
+            doc.Heading("Terms"),
+            *_terms(),
+            doc.Heading("Claims"),
+            *(_card(claim, audit) for claim in audit.claims),
+            doc.Heading("Check it yourself"),
+            *_checking(audit),
+        ],
+    )
+
+
+def tally(claims: Iterable[Claim]) -> str:
+    """``9 proved, 2 checked and 5 refuted``."""
+    counts = Counter(claim.verdict for claim in claims)
+    return doc.listed(f"{counts[verdict]} {verdict}" for verdict in get_args(Verdict) if counts[verdict])
+
+
+def _lead(audit: Audit) -> doc.Text:
+    computed = f"Every verdict is computed and has a certificate: {tally(audit.claims)}."
+    if audit.problem is not None:
+        return f"Does the stochastic ruler's theory hold for this problem at α = {audit.alpha}? {computed}"
+    return (
+        "The claims of Ramamohan, Agrawal and Goyal, ",
+        doc.PAPER,
+        f", with corrections where they fail. {computed} The paper's tables are rerun in the ",
+        doc.Link("experiments", "experiments", page=True),
+        ".",
+    )
+
+
+def _warning(audit: Audit) -> list[doc.Block]:
+    failed = [f"{check.name}: {check.detail}" for check in audit.checks if not check.passed]
+    alarm = (doc.Badge("Do not rely on this report", "bad"), " The library failed checks of its own code.")
+    return [doc.Card([doc.Paragraph(alarm), doc.Items(failed)])] if failed else []
+
+
+def _badge(verdict: Verdict) -> doc.Badge:
+    return doc.Badge(verdict, _VERDICTS[verdict][0])
+
+
+def _link(claim_id: str) -> doc.Link:
+    return doc.Link(literal(claim_id), f"#{claim_id}")
+
+
+def _coverage(formal: FormalClaim) -> str:
+    return "" if not formal.theorems else "Coq, in part" if formal.not_formalised else "Coq"
+
+
+def _verdict_table(audit: Audit) -> doc.Table:
+    rows: list[list[doc.Text]] = [
+        [(doc.Link(claim.title, f"#{claim.id}"), doc.Note(claim.id)), _badge(claim.verdict), claim.finding]
+        for claim in audit.claims
+    ]
+    if audit.problem is not None:
+        return doc.Table(["Claim", "Verdict", "Finding"], rows, "lll")
+    for row, claim in zip(rows, audit.claims, strict=True):
+        row.append(_coverage(FORMAL_CLAIMS[claim.id]).replace(" ", "\N{NO-BREAK SPACE}"))
+    return doc.Table(["Claim", "Verdict", "Finding", "Formal proof"], rows, "llll")
+
+
+def _shares(text: str) -> list[Fraction]:
+    return [Fraction(word) for word in text.split()]
+
+
+def _paper_figures() -> list[doc.Block]:
+    first, second = load("example1"), load("example2")
+    return [
+        doc.Heading("Figures"),
+        charts.acceptance(Fraction(3, 4)),
+        charts.masses(
+            {
+                "Example 1": (first, _shares("1 3/4 2/3 3/5 1/2")),
+                "Example 2": (second, _shares("1 17/20 4/5 3/4 3/5")),
+            },
+            most=2000,
+        ),
+        charts.limits(
+            {"Example 1": first, "Example 2": second},
+            _shares("0.60 0.65 0.70 0.75"),
+            r"The dots are the four values of $\alpha$ in the paper's Table 2.",
+        ),
+        charts.costs(_shares("3/4 3/5")),
+    ]
+
+
+def _problem_figures(problem: Problem, alpha: Fraction) -> list[doc.Block]:
+    relaxed = alpha if alpha < 1 else Fraction(3, 4)
+    long_run: list[doc.Block] = [
+        doc.Paragraph(
+            "The figures of the long-run law are left out. They are drawn for problems with at most "
+            f"{curves.MOST_LEVELS:,} distinct pass probabilities, and at most {curves.MOST_ELIMINATED} states "
+            "whose law has no closed form. `srexact stationary` and `srexact limit` give single values."
+        )
+    ]
+    if curves.drawable(problem):
+        long_run = [
+            charts.masses({"This problem": (problem, [Fraction(1), relaxed])}, most=400),
+            charts.limits({"This problem": problem}, [alpha], r"The dot is the $\alpha$ of this audit."),
+        ]
+    return [doc.Heading("Figures"), charts.acceptance(relaxed), *long_run, charts.costs([relaxed])]
+
+
+def _terms() -> list[doc.Block]:
+    return [
+        doc.Table(["Verdict", "Meaning"], [[_badge(v), text] for v, (_, text) in _VERDICTS.items()], "ll"),
+        doc.Table(["Symbol", "Meaning"], _NOTATION, "ll"),
+        doc.Paragraph(
+            "The search moves from $x$ to $z$ with probability $R(x, z) A(P(z); M, n)$. That is equation 4 of "
+            "the paper, and equation 3 when $n = M$. Here"
+        ),
+        doc.Formula(_EQUATION_4),
+    ]
+
+
+def _card(claim: Claim, audit: Audit) -> doc.Card:
+    formal = FORMAL_CLAIMS[claim.id] if audit.problem is None else None
+    facts: list[tuple[str, list[doc.Text]]] = [
+        ("Statement", [claim.statement]),
+        ("Hypotheses", [*claim.hypotheses]),
+        ("Evidence", [*claim.evidence]),
+        ("Takes as known", [*claim.assumes]),
+        ("Builds on", [doc.joined(map(_link, claim.uses))] if claim.uses else []),
+        ("For a user", [claim.meaning]),
+        ("In Coq", _formal_facts(formal) if formal else []),
+    ]
+    certificate = doc.Link("certificate", claim.certificate)
+    return doc.Card(
+        [
+            doc.Heading(claim.title, 3, claim.id),
+            doc.Paragraph(
+                doc.joined([_badge(claim.verdict), literal(claim.id), claim.place, certificate], " · ")
+            ),
+            doc.Facts(facts),
+            *_steps(claim),
+            *(_statements(formal) if formal else []),
+        ]
+    )
+
+
+def _passed(passed: bool) -> doc.Badge:
+    return doc.Badge("passed", "good") if passed else doc.Badge("failed", "bad")
+
+
+def _steps(claim: Claim) -> list[doc.Block]:
+    rows: list[list[doc.Text]] = [[step.statement, step.method, _passed(step.holds)] for step in claim.steps]
+    table = doc.Table(["Step", "Method", "Check"], rows, "lll")
+    return [doc.Details(f"Machine-checked steps ({len(rows)})", [table])] if rows else []
+
+
+def _formal_facts(formal: FormalClaim) -> list[doc.Text]:
+    names = doc.joined(doc.Link(literal(theorem.name), f"coq/{theorem.file}") for theorem in formal.theorems)
+    left_out = (doc.Strong("Not formalised:"), f" {formal.not_formalised}")
+    return [*([names] if names else []), *([left_out] if formal.not_formalised else [])]
+
+
+def _statements(formal: FormalClaim) -> list[doc.Block]:
+    source = "\n\n".join(
+        f"(* {theorem.meaning} *)\nTheorem {theorem.name} : {theorem.statement}."
+        for theorem in formal.theorems
+    )
+    return (
+        [doc.Details(f"Coq statements ({len(formal.theorems)})", [doc.Code(source, "coq")])] if source else []
+    )
+
+
+def _checking(audit: Audit) -> list[doc.Block]:
+    blocks: list[doc.Block] = [
+        doc.Paragraph(
+            (
+                "The verdicts are also in ",
+                doc.Link("`claims.json`", "claims.json"),
+                ". Run this command in the folder of this page to validate every certificate. It uses Python's "
+                "standard library alone, and shares no code with the prover.",
+            )
+        ),
+        doc.Code("srexact recheck .", "sh"),
+    ]
+    if audit.problem is None:
+        blocks.append(
+            doc.Paragraph(
+                (
+                    "Writing this page does not run Coq. The same command does, if `coqc` is on the PATH, and "
+                    "it refuses any theorem that is admitted, missing or weaker than shown above. The theorems "
+                    "use only the definitions in ",
+                    doc.Link("`Model.v`", "coq/Model.v"),
+                    ", where there are `k` states and `N` is the paper's $R$.",
+                )
+            )
+        )
+    if audit.checks:
+        rows: list[list[doc.Text]] = [
+            [check.name, check.detail, f"{check.cases:,}", _passed(check.passed)] for check in audit.checks
+        ]
+        blocks += [
+            doc.Paragraph(
+                "In writing this page, the library also compared its own code with a second route."
+            ),
+            doc.Table(["Code", "Comparison", "Cases", "Check"], rows, "llrl"),
+        ]
+    return blocks

@@ -1,0 +1,92 @@
+"""``verify``: audit the paper or a problem, and write the report with its certificates."""
+
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from srexact.claims import audit_paper, audit_problem, write_audit
+from srexact.claims.claim import Audit, Claim, SelfCheck
+from srexact.errors import InputError, quoted
+from srexact.model import Problem, ProblemLike, RationalLike, load
+from srexact.model.examples import UNLISTED_EXAMPLES
+from srexact.recheck import coq
+from srexact.report import folder as pages
+from srexact.report.audit_page import COMMAND, NAME, audit_page
+
+
+@dataclass(frozen=True)
+class Verification:
+    """The verdicts on the paper (``problem`` is ``None``) or on one problem, and the files that were written.
+
+    ``passed`` says whether the library's own code passed its ``checks``. A refuted claim does not affect it.
+    """
+
+    problem: str | None
+    alpha: str | None
+    passed: bool
+    claims: tuple[Claim, ...]
+    checks: tuple[SelfCheck, ...]
+    takeaways: tuple[str, ...]
+    files: tuple[Path, ...]
+
+    def __getitem__(self, claim_id: str) -> Claim:
+        return {claim.id: claim for claim in self.claims}[claim_id]
+
+
+def verify(
+    problem: ProblemLike | None = None,
+    *,
+    alpha: RationalLike | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> Verification:
+    """Audit the paper's claims, or whether its theory holds for ``problem`` at ``alpha`` (default 1).
+
+    With ``out``, that folder gets ``report.md``, ``report.html``, ``claims.json``, ``certificates/`` and
+    ``figures/``, and for the paper ``coq/``. A file there that this function did not write is never replaced.
+    """
+    if problem is None and alpha is not None:
+        raise InputError(
+            f"alpha is {quoted(alpha)}, but the paper's audit covers every α; name a problem, or leave alpha out"
+        )
+    folder = None if out is None else pages.as_folder(out)
+    if folder and problem is not None and _holds_paper_audit(folder):
+        raise InputError(
+            f"{quoted(str(folder))} holds the audit of the paper, which this one would replace; "
+            "give --out another folder"
+        )
+    if folder:
+        pages.refuse_foreign(folder, NAME, COMMAND)
+    model = None
+    if problem is None:
+        audit = audit_paper()
+    else:
+        if not (isinstance(problem, str) and problem in UNLISTED_EXAMPLES):
+            problem = model = load(problem)
+        audit = audit_problem(problem, alpha=1 if alpha is None else alpha)
+    files = _write(audit, model, folder) if folder else ()
+    return Verification(
+        audit.problem, audit.alpha, audit.passed, audit.claims, audit.checks, audit.takeaways, files
+    )
+
+
+def _holds_paper_audit(folder: Path) -> bool:
+    try:
+        return json.loads((folder / "claims.json").read_bytes())["problem"] is None
+    except (OSError, ValueError, LookupError, TypeError):
+        return False
+
+
+def _write(audit: Audit, model: Problem | None, folder: Path) -> tuple[Path, ...]:
+    """Every refusal comes before the first write."""
+    document, paper = audit_page(audit, model), audit.problem is None
+    sources = {folder / "coq" / name: (coq.sources() / name).read_bytes() for name in coq.FILES if paper}
+    changed = [file for file, text in sources.items() if not file.is_file() or file.read_bytes() != text]
+    pages.refuse_foreign(folder, NAME, COMMAND, [*changed, *(folder / i.path for i in document.images)])
+    certificates = write_audit(audit, folder)
+    written = pages.publish(document, folder)
+    for file in changed:
+        pages.write(file, sources[file])
+    if paper:
+        pages.signpost(folder, "experiments", "srsim reproduce", "The paper's experiments, rerun")
+    return (*written, *certificates, *sources)
