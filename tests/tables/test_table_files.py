@@ -156,6 +156,14 @@ def test_a_bad_table_is_refused_with_its_file_row_column_and_cause(save, content
         load(save(content))
 
 
+def test_replications_may_lie_along_a_row(save):
+    long = load(save("state,value\na,1\na,-2.5\na,1\nb,4\nb,5\nb,6\n"))
+    wide = load(save("Pilot\nState;Rep 1;rep_2;Run #10;notes\na;1;-2,5;1;ok\nb;4;5;6;\n"))
+    assert (wide.kind, laws_of(wide), wide.ruler) == (long.kind, laws_of(long), long.ruler)
+    with pytest.raises(InputError, match="row 3, column 'rep2': the cell is empty"):
+        load(save("state,rep1,rep2\na,1,2\nb,3,\n"))
+
+
 def test_one_clear_cell_settles_the_doubtful_ones(save):
     assert load(save("state;value\na;1.234\na;0,5\n")).law(0).values == (F(1, 2), 1234)
     assert load(save("state;value\na;1.234\na;0.5\n")).law(0).values == (F(1, 2), F("1.234"))

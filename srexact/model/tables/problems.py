@@ -27,13 +27,15 @@ STATES = Schema(
     {
         **{name: name for name in ("state", "p", "mean", "sd", "variance", "value")},
         **dict.fromkeys(("std", "stdev", "stddev", "standarddeviation"), "sd"),
+        **dict.fromkeys(("rep#", "replication#", "replicate#", "run#", "trial#"), "rep"),
         "passprobability": "p",
         "halfwidth": "half_width",
     },
-    (("p",), ("mean", "sd"), ("mean", "variance"), ("mean", "half_width"), ("value",)),
+    (("p",), ("mean", "sd"), ("mean", "variance"), ("mean", "half_width"), ("value",), ("rep",)),
     "a table has a column state (or one for each coordinate) and one of: p; mean and sd; "
-    "mean and half_width; value (one replication a row)",
+    "mean and half_width; value (one replication a row); rep1, rep2, … (one a column)",
 )
+_RAW = (("value",), ("rep",))
 # Without a column "state", every other column is a coordinate, except these.
 _BOOKKEEPING = frozenset(
     {"replication", "replicate", "rep", "run", "trial", "seed", "unnamed:0"}
@@ -49,15 +51,17 @@ def read_problem(source: Any) -> Problem:
         table = _unheaded(source) or read_table(source, STATES)
         roles = table.roles(STATES)
         form = _form(table, roles)
-        measured = [roles[role] for role in form]
-        naming = _naming_columns(table, roles, form)
+        measured = [c for role in form for c, name in enumerate(table.headings) if STATES.role(name) == role]
+        naming = _naming_columns(table, roles, form, measured)
         table.ignore_all_but(naming + measured)
         if table.from_file and naming:
             _drop_trimmings(table, naming, measured)
+        check_size(table.source, len(table.rows) * (len(measured) if form in _RAW else 1))
         numbers = _numbers(table, form, measured)
         states, state_of_row = _states(table, naming, once=form != ("value",))
-        if form == ("value",):
-            problem = _from_replications(table, states, state_of_row, numbers[0])
+        if form in _RAW:
+            values = [value for column in numbers for value in column]
+            problem = _from_replications(table, states, np.tile(state_of_row, len(numbers)), values)
         else:
             problem = _from_parameters(states, form, numbers)
         name = table.source if table.from_file else "table"
@@ -114,10 +118,11 @@ def _form(table: Table, roles: Mapping[str, int]) -> tuple[str, ...]:
     return forms[0]
 
 
-def _naming_columns(table: Table, roles: Mapping[str, int], form: tuple[str, ...]) -> list[int]:
+def _naming_columns(
+    table: Table, roles: Mapping[str, int], form: tuple[str, ...], used: list[int]
+) -> list[int]:
     if "state" in roles:
         return [roles["state"]]
-    used = [roles[role] for role in form]
     others = [c for c in range(len(table.columns)) if c not in used and table.is_filled(c)]
     named = [
         c for c in others if table.headings[c] and split_heading(table.headings[c])[0] not in _BOOKKEEPING
@@ -177,7 +182,7 @@ def _numbers(table: Table, form: tuple[str, ...], measured: list[int]) -> list[l
     if form == ("p",) and units[0] == "%":
         cells = table.columns[column]
         last[:] = [p if "%" in str(cell) else fraction(p) / 100 for p, cell in zip(last, cells, strict=True)]
-    if form != ("value",):
+    if form not in _RAW:
         for index, value in enumerate(last):
             if value < 0 or (form == ("p",) and value > 1):
                 cell = quoted(table.columns[column][index])

@@ -29,14 +29,17 @@ def split_heading(heading: object) -> tuple[str, str]:
 
 @dataclass(frozen=True)
 class Schema:
-    """What a kind of table looks like: the role of each known heading, and the sets of roles that suffice."""
+    """What a kind of table looks like: the role of each known heading, and the sets of roles that suffice.
+
+    A heading such as ``rep 2`` has the role given for ``rep#``, which any number of columns may share.
+    """
 
     roles: Mapping[str, str]
     forms: tuple[tuple[str, ...], ...]
     advice: str
 
     def role(self, heading: object) -> str | None:
-        return self.roles.get(split_heading(heading)[0])
+        return self.roles.get(re.sub(r"(?<!\d)\d+$", "#", split_heading(heading)[0]))
 
     def score(self, row: Row) -> tuple[bool, int, int]:
         """How much a row looks like the header: whether it suffices, its known headings, and all of them."""
@@ -81,11 +84,12 @@ class Table:
         return InputError(f"{self.source}, row {self.rows[index]}, column {name}: {cause}")
 
     def roles(self, schema: Schema) -> dict[str, int]:
-        """The column of each role."""
+        """The first column of each role."""
         found: dict[str, int] = {}
         for column, heading in enumerate(self.headings):
             role = schema.role(heading)
-            if role is not None and found.setdefault(role, column) != column:
+            numbered = split_heading(heading)[0][-1:].isdecimal()
+            if role is not None and found.setdefault(role, column) != column and not numbered:
                 raise InputError(
                     f"{self.source}: the columns {quoted(self.headings[found[role]])} and {quoted(heading)} "
                     f"both give the {role}; remove or rename one"
