@@ -130,7 +130,7 @@ def best_mean(problem: Problem, rows: Rows) -> Fraction:
 
 
 def _unreachable(problem: Problem) -> tuple[int, int, bool] | None:
-    """A state, one that it never leads to (optimal if possible), and whether P = 0 is all that bars the way."""
+    """A state, one that it never leads to (optimal if possible), and whether only P = 0 bars the way."""
     classes, enterable = chain_classes(problem), distinct_levels(problem).enterable
     complete, optimal = isinstance(problem.neighbours, Complete), problem.optimal()
     origin = next((rows for rows in classes if not optimal[rows].any()), classes[0])
@@ -229,8 +229,8 @@ def _symmetric(problem: Problem, show: Show) -> Assumption:
         proposals.values[proposals.codes[entry]],
         proposals.values[back[entry]] if back[entry] >= 0 else Fraction(0),
         show,
-        f"Use a symmetric neighbourhood: {_alternative(problem)}. Or keep this one, and take its long-run law "
-        "from `srexact stationary`, since equation 5 does not apply.",
+        f"Use a symmetric neighbourhood: {_alternative(problem)}. Or keep this one, and take its long-run "
+        "law from `srexact stationary`, since equation 5 does not apply.",
     )
 
 

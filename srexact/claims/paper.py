@@ -70,14 +70,16 @@ def _takeaways(claims: dict[str, Claim]) -> tuple[str, ...]:
     found = []
     if decided("limit-relaxed", "limit-relaxed-corrected", "most-visited-consistent"):
         found.append(
-            r"Choose $\alpha$ above $p_2$, the second largest pass probability, or the search does not converge. "
-            f"{claims['limit-relaxed'].finding} It needs $\\alpha > {limits.thresholds()['example2']}$. If you do "
-            "not know $p_2$, keep $M$ constant and take the most visited state."
+            r"Choose $\alpha$ above $p_2$, the second largest pass probability, or the search does not "
+            r"converge. "
+            f"{claims['limit-relaxed'].finding} It needs $\\alpha > {limits.thresholds()['example2']}$. If "
+            "you do not know $p_2$, keep $M$ constant and take the most visited state."
         )
     if decided("tests-if-accepted-corrected", "tests-if-rejected"):
         found.append(
-            r"The relaxation is not always cheaper. It changes nothing until $M \ge 1/(1 - \alpha)$. From there it "
-            "saves tests on good candidates and spends more on poor ones, so compare at equal simulation budgets."
+            r"The relaxation is not always cheaper. It changes nothing until $M \ge 1/(1 - \alpha)$. From "
+            r"there it saves tests on good candidates and spends more on poor ones, so compare at equal "
+            r"simulation budgets."
         )
     if decided("any-growing-schedule", "example4-assumptions"):
         found.append(

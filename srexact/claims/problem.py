@@ -43,14 +43,15 @@ _ASSUMPTIONS = (
         title="The proposals are symmetric",
         place="Assumption 2",
         statement="$R(x, z) = R(z, x)$ for all states $x$ and $z$.",
-        meaning="Otherwise the long-run law favours the states that are proposed most, and is not equation 5.",
+        meaning="Otherwise the long-run law favours the states that are proposed most, and is not equation "
+        "5.",
     ),
     Statement(
         id="ruler-covers",
         title="The ruler covers the outputs",
         place="Assumption 3",
-        statement="Every bounded output lies within the ruler, and of a normal output no more than the stated "
-        "tail mass lies beyond it.",
+        statement="Every bounded output lies within the ruler, and of a normal output no more than the "
+        "stated tail mass lies beyond it.",
         meaning="The search cannot tell apart outputs that lie beyond the same end of the ruler.",
     ),
     Statement(
@@ -64,10 +65,10 @@ _ASSUMPTIONS = (
         id="alpha-converges",
         title="α is above the threshold",
         place="Theorem 2.5, corrected",
-        statement=r"The pass probability of every state that is not optimal is below $\alpha$, and below that of "
-        "some optimal state.",
-        meaning="Under the other assumptions, this is exactly when a growing $M$ puts all of the long-run mass "
-        "on the optimum.",
+        statement=r"The pass probability of every state that is not optimal is below $\alpha$, and below "
+        r"that of some optimal state.",
+        meaning="Under the other assumptions, this is exactly when a growing $M$ puts all of the long-run "
+        "mass on the optimum.",
     ),
 )
 
@@ -75,11 +76,12 @@ _LIMIT = Statement(
     id="limit-optimal",
     title="The limit lies on the optimum",
     place="Theorems 2.3 and 2.5",
-    statement=r"As $M \to \infty$, the long-run law from the problem's start puts all its mass on optimal states.",
+    statement=r"As $M \to \infty$, the long-run law from the problem's start puts all its mass on optimal "
+    r"states.",
     assumes=(
-        r"In a closed class whose proposals are reversible for weights $\mu$, the stationary law is proportional "
-        r"to $\mu A$, and the ratios of $A$ have the limits of the corrected Theorem 2.5. The audit of the paper "
-        "proves both (`most-visited-consistent` and `limit-relaxed-corrected`).",
+        r"In a closed class whose proposals are reversible for weights $\mu$, the stationary law is "
+        r"proportional to $\mu A$, and the ratios of $A$ have the limits of the corrected Theorem 2.5. The "
+        r"audit of the paper proves both (`most-visited-consistent` and `limit-relaxed-corrected`).",
     ),
     meaning="This is the most that more tests can achieve. `srexact after` tells what a finite budget does.",
 )

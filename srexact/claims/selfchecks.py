@@ -101,7 +101,7 @@ def _large_tests() -> Cases:
 
 
 def _passing() -> Cases:
-    """P as the mean of the output's distribution function over the ruler, which is smooth between ``cuts``."""
+    """P as the mean over the ruler of the output's distribution function, which ``cuts`` make linear."""
     laws = [Uniform("1/2", "1/4"), Uniform("1/4", "1/2"), Uniform(1, 2), Discrete([-1, "1/4", "3/4", 3])]
     cuts = [Fraction(i, 4) for i in range(5)]
 

@@ -1,4 +1,4 @@
-"""The particular cases behind the paper's claims. Each function returns the verdict that its evidence earns."""
+"""The particular cases behind the paper's claims. Each function returns the verdict that is earned."""
 
 import math
 import re
@@ -77,7 +77,7 @@ def _mass_stays(evidence: Any) -> str:
 
 
 def _never_arrives(evidence: Any) -> str:
-    """Example 1 with M = k + 1: ``miss_bounded`` bounds every later product by the first ``terms`` factors."""
+    """Example 1 with M = k + 1: ``miss_bounded`` bounds every later product by its first factors."""
     terms, never = fields(evidence, "terms", "never")
     (low, high), size = map(fraction, items(never, 2)), len(example1())
     *_, second, p = sorted(example1().chance(x).base for x in range(size))

@@ -99,7 +99,7 @@ class Proof:
         require(not value and ">" in signs, f"{shown(witness)} does not give a contradiction")
 
     def _witness(self, facts: list[Fact], witness: Any) -> tuple[Polynomial, set[str]]:
-        """What a polynomial in h0, h1, … expands to, and how the facts compare each of its terms with zero."""
+        """What a polynomial in h0, h1, … expands to, and the sign that the facts give each of its terms."""
         named = {f"h{number}": fact for number, fact in enumerate(facts)}
         value: Polynomial = {}
         signs: set[str] = set()

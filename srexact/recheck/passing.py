@@ -19,7 +19,7 @@ Ruler = tuple[Fraction, Fraction]
 
 @dataclass(frozen=True)
 class Law:
-    """Normal if ``variance`` is positive, else uniform if ``half_width`` is, else the (value, chance) ``atoms``."""
+    """Normal with a ``variance``, uniform with a ``half_width``, or the (value, chance) ``atoms``."""
 
     mean: Fraction
     variance: Fraction = Fraction(0)

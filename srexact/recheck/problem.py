@@ -1,4 +1,4 @@
-"""A problem as the checker holds it. States are numbered from 0, and a proposal is a step forward, modulo N."""
+"""A problem as the checker holds it. States count from 0, and a proposal is a step forward, modulo N."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass

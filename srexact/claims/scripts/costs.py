@@ -11,7 +11,8 @@ ACCEPTED = (
         "Ta_all",
         "When every test must pass, an accepted candidate took them all",
         "M >= 0, n == M => Ta(p, M, n) == M*A(p, M, n)",
-        "M == 0; induction(M=M - 1, n=n - 1); Ta_rejected(M=M - 1); A_rejected(M=M - 1); Ta(p, M, n); A(p, M, n)",
+        "M == 0; induction(M=M - 1, n=n - 1); Ta_rejected(M=M - 1); A_rejected(M=M - 1); Ta(p, M, n); "
+        "A(p, M, n)",
         cases="M <= 0",
         induction="M",
     ),
@@ -39,7 +40,8 @@ ACCEPTED = (
         "It has a closed form",
         "M >= 0, n >= 0 => p*Ta(p, M, n) == n*A(p, M + 1, n + 1)",
         "n == 0; Ta(p, M, n); A(p, M + 1, n + 1); induction(M=M - 1, n=n - 1); induction(M=M - 1);"
-        "times(p*Ta(p, M - 1, n - 1) - (n - 1)*A(p, M, n), p); times(p*Ta(p, M - 1, n) - n*A(p, M, n + 1), 1 - p)",
+        "times(p*Ta(p, M - 1, n - 1) - (n - 1)*A(p, M, n), p); "
+        "times(p*Ta(p, M - 1, n) - n*A(p, M, n + 1), 1 - p)",
         cases="n <= 0; n <= M",
         induction="M",
         goal=True,
@@ -48,7 +50,8 @@ ACCEPTED = (
         "A_grows",
         "One more test never lowers acceptance",
         "0 <= p <= 1, M >= 1, n >= 1 => A(p, M, n) >= A(p, M - 1, n)",
-        "A(p, M, n); A_rejected(M=M - 1); A_falls(M=M - 1, n=n - 1); sign(p, A(p, M - 1, n - 1) - A(p, M - 1, n))",
+        "A(p, M, n); A_rejected(M=M - 1); A_falls(M=M - 1, n=n - 1); "
+        "sign(p, A(p, M - 1, n - 1) - A(p, M - 1, n))",
         cases="n <= M",
     ),
     Lemma(
@@ -135,8 +138,9 @@ REJECTED = (
         "So the two waits are ordered by their likelihood ratio",
         "0 <= p <= 1, M >= 0, n >= 2, c >= M => "
         f"{_last('M + 1', 'n')}*{_spare('M', '1')} >= {_last('M + 1', '1')}*{_spare('M', 'n')}",
-        "A_rejected(); Ta_rejected(); A_rejected(n=1); Ta_rejected(n=1); Ta_more(); Ta_more(n=1); last_ratio();"
-        f"induction(M=M - 1); Ta_bounded(n=1); sign({_GROWTH}, {_spare('M', '1')}); sign(1 - p, {_LATER})",
+        "A_rejected(); Ta_rejected(); A_rejected(n=1); Ta_rejected(n=1); Ta_more(); Ta_more(n=1); "
+        f"last_ratio();induction(M=M - 1); Ta_bounded(n=1); sign({_GROWTH}, {_spare('M', '1')}); "
+        f"sign(1 - p, {_LATER})",
         cases="M <= 0",
         induction="M",
     ),
@@ -247,8 +251,8 @@ REJECTED = (
         "costs_cross_once",
         "Once the relaxation is no dearer, it is cheaper at every larger $p$",
         "0 < p < q <= 1, 1 <= n < M, T(p, M, n) <= T(p, M, M) => T(q, M, n) < T(q, M, M)",
-        "original_extra(); original_extra(p=q); extra_falls(); original_rises(M=M - n); pow_sign(); pow_sign(p=q);"
-        "sign(pow(q, n), T(p, M, M) - T(p, M, n));"
+        "original_extra(); original_extra(p=q); extra_falls(); original_rises(M=M - n); pow_sign(); "
+        "pow_sign(p=q);sign(pow(q, n), T(p, M, M) - T(p, M, n));"
         "sign(pow(p, n), pow(q, n), T(q, M - n, M - n) - T(p, M - n, M - n));"
         "cancel_strict(u=pow(p, n), v=T(q, M, M) - T(q, M, n))",
         goal=True,

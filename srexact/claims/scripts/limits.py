@@ -125,8 +125,8 @@ ORIGINAL = (
         "Close weights with close totals give close shares",
         "c > 0, w >= 1, 0 <= p <= 1, d >= 0, e >= 0, -c*e <= p*u - c*q*w <= c*e, -c*d <= u - c*w <= c*d "
         "=> -d - e <= p - q <= d + e",
-        "sign(p, c*d + u - c*w); sign(p, c*d - u + c*w); sign(1 - p, c, d); sign(c, w - 1, d + e); sign(c, w);"
-        "cancel(u=c*w, v=d + e - p + q); cancel(u=c*w, v=d + e + p - q)",
+        "sign(p, c*d + u - c*w); sign(p, c*d - u + c*w); sign(1 - p, c, d); sign(c, w - 1, d + e); "
+        "sign(c, w);cancel(u=c*w, v=d + e - p + q); cancel(u=c*w, v=d + e + p - q)",
     ),
     Lemma(
         "weight_original",
@@ -176,9 +176,9 @@ _TAILS = (
         "0 <= q <= exp(c)*p, 0 <= 1 - q <= exp(d)*(1 - p), d >= 0, M >= 0, n >= 0 "
         f"=> A(q, M, n) <= {_TILT}*A(p, M, n)",
         "n == 0; A(q, M, n); A(p, M, n); exp_tangent(u=n*c + (M - n)*d); sign(M, d);"
-        "induction(M=M - 1, n=n - 1); induction(M=M - 1); A_range(p=q, M=M - 1, n=n - 1); A_range(p=q, M=M - 1);"
-        "exp_product(u=A(q, M - 1, n - 1), d=(n - 1)*c + (M - n)*d, v=A(p, M - 1, n - 1));"
-        "exp_product(q=1 - q, p=1 - p, c=d, u=A(q, M - 1, n), d=n*c + (M - 1 - n)*d, v=A(p, M - 1, n))",
+        "induction(M=M - 1, n=n - 1); induction(M=M - 1); A_range(p=q, M=M - 1, n=n - 1); "
+        "A_range(p=q, M=M - 1);exp_product(u=A(q, M - 1, n - 1), d=(n - 1)*c + (M - n)*d, v=A(p, M - 1, n - "
+        "1));exp_product(q=1 - q, p=1 - p, c=d, u=A(q, M - 1, n), d=n*c + (M - 1 - n)*d, v=A(p, M - 1, n))",
         cases="n <= 0; n <= M",
         induction="M",
     ),
@@ -212,8 +212,8 @@ _FAST = "e >= exp(-tests*gap*gap/4)"
 _TIED = "e*e*tests*alpha*(1 - alpha) >= tie"
 _UNDER, _OVER = f"equation == 4, best <= alpha, {_FAST}", f"equation == 4, best > alpha, {_FAST}, {_TIED}"
 _SETTING = (
-    "rule(); ceiling(); top_state(); level(); P_range(); P_best(); gap_sign(); gap_below(); gap_above(); L(x);"
-    "a_range(); exp_sign(u=-tests*gap*gap/4)"
+    "rule(); ceiling(); top_state(); level(); P_range(); P_best(); gap_sign(); gap_below(); gap_above(); "
+    "L(x);a_range(); exp_sign(u=-tests*gap*gap/4)"
 )
 
 CORRECTED = (

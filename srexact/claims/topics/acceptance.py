@@ -11,8 +11,8 @@ BINOMIAL_TAIL = Statement(
     title="Equation 4's sum is a binomial tail",
     place="Equations 3 and 4",
     statement=r"Let $A(p; M, n)$ be the probability that a candidate passes $n$ tests before it fails "
-    r"$M - n + 1$. Then $A(p; M, n) = \sum_{t=n}^{M} \binom{t-1}{t-n} p^n (1-p)^{t-n}$, the sum in equation 4. "
-    r"It equals $P(\mathrm{Bin}(M, p) \ge n)$, and at $n = M$ it is the $p^M$ of equation 3.",
+    r"$M - n + 1$. Then $A(p; M, n) = \sum_{t=n}^{M} \binom{t-1}{t-n} p^n (1-p)^{t-n}$, the sum in equation "
+    r"4. It equals $P(\mathrm{Bin}(M, p) \ge n)$, and at $n = M$ it is the $p^M$ of equation 3.",
     hypotheses=(r"Tests are independent, and each passes with probability $p$.", r"$1 \le n \le M$."),
     finding="The sum is P(Bin(M, p) ≥ n), and is equation 3 at n = M.",
     argument=(
@@ -35,7 +35,8 @@ MONOTONE = Statement(
     finding="A rises strictly with p and falls strictly with n.",
     argument=(
         r"The gap between $n$ and $n + 1$ is one binomial term, which is positive. With that, the recursion "
-        r"writes $A(q; M, n) - A(p; M, n)$ as a sum of products of non-negative factors, by induction on $M$.",
+        r"writes $A(q; M, n) - A(p; M, n)$ as a sum of products of non-negative factors, by induction on "
+        r"$M$.",
     ),
     meaning=r"A better state is always likelier to be accepted, whatever $\alpha$ is. Lowering $\alpha$ "
     "makes every candidate likelier to be accepted, the bad with the good.",
@@ -49,8 +50,8 @@ def _narrow_ruler() -> Evidence:
     reversed_order = steady.mean < rare.mean and chances["X"] < chances["Y"]
     return Evidence(
         paragraphs=(
-            r"A narrow ruler can reverse the order. Take the ruler $(0, 1)$. Let X always give 0.4, and let Y "
-            f"give 0 with probability 0.9 and 10 otherwise. X has the better mean ({steady.mean} against "
+            r"A narrow ruler can reverse the order. Take the ruler $(0, 1)$. Let X always give 0.4, and let "
+            rf"Y give 0 with probability 0.9 and 10 otherwise. X has the better mean ({steady.mean} against "
             f"{rare.mean}), but passes with probability {chances['X']} against {chances['Y']}.",
         ),
         steps=(Step("Under the narrow ruler, the better mean has the smaller $P$", "exact", reversed_order),),

@@ -22,11 +22,13 @@ def _no_saving() -> Evidence:
     case = failing[-1]
     return Evidence(
         verdict="refuted",
-        finding=f"With α = {_ALPHA} and M = {case.tests}, every accepted candidate takes all {case.tests} tests.",
+        finding=f"With α = {_ALPHA} and M = {case.tests}, every accepted candidate takes all {case.tests} "
+        "tests.",
         paragraphs=(
-            rf"With $\alpha = {_ALPHA}$ and $M = {case.tests}$, $n = \lceil \alpha M \rceil = {case.needed}$. At "
-            rf"Example 1's optimum, where $p = {p}$, $E[T \mid \text{{accept}}] = {case.tests_if_accepted}$. The "
-            "paper's strict inequality needs a term with $t < M$, and here the sum has none.",
+            rf"With $\alpha = {_ALPHA}$ and $M = {case.tests}$, "
+            rf"$n = \lceil \alpha M \rceil = {case.needed}$. At Example 1's optimum, where $p = {p}$, "
+            rf"$E[T \mid \text{{accept}}] = {case.tests_if_accepted}$. The paper's strict inequality needs a "
+            r"term with $t < M$, and here the sum has none.",
         ),
         steps=(
             Step(
@@ -52,8 +54,8 @@ ACCEPTED_CORRECTED = Statement(
     id="tests-if-accepted-corrected",
     title="It takes fewer exactly when n < M",
     place="Section 2.3, corrected",
-    statement=r"$E[T \mid \text{accept}] < M$ exactly when $n < M$, that is, when $M \ge 1/(1 - \alpha)$. The "
-    r"paper's sum has the closed form $E[T; \text{accept}] = (n/p)\,A(p; M+1, n+1)$.",
+    statement=r"$E[T \mid \text{accept}] < M$ exactly when $n < M$, that is, when $M \ge 1/(1 - \alpha)$. "
+    r"The paper's sum has the closed form $E[T; \text{accept}] = (n/p)\,A(p; M+1, n+1)$.",
     hypotheses=(r"$0 < p \le 1$ and $n = \lceil \alpha M \rceil$.",),
     finding="E[T | accept] < M exactly when n < M, that is, M ≥ 1/(1 − α).",
     argument=(
@@ -107,20 +109,21 @@ REJECTED = Statement(
     id="tests-if-rejected",
     title="The original method rejects in fewer tests",
     place="Section 2.3, last paragraph",
-    statement=r"$E[T \mid \text{reject}]$ is smaller for the original method than for the relaxed one. Overall "
-    r"there is one break-even $p$ in $(0, 1)$: $E[T]$ is smaller for the relaxed method above it, and larger "
-    "below it.",
+    statement=r"$E[T \mid \text{reject}]$ is smaller for the original method than for the relaxed one. "
+    r"Overall there is one break-even $p$ in $(0, 1)$: $E[T]$ is smaller for the relaxed method above it, "
+    r"and larger below it.",
     hypotheses=(r"$1 \le n < M$, and $p < 1$ for the first part.",),
     assumes=("The intermediate value theorem, for the break-even point to exist.",),
     finding="True when n < M. Overall, the relaxation is cheaper only above a break-even p.",
     argument=(
-        "A rejection is a wait for $M - n + 1$ failures, or for one in the original method. The two waits are "
-        "ordered by their likelihood ratio, so they stay ordered when both must end within $M$ tests.",
-        r"At $p = 0$ the relaxed method costs $M - n + 1$ tests against 1, and at $p = 1$ it costs $n$ against "
-        r"$M$. The difference of the costs, divided by $p^n$, is strictly monotone, so they cross once.",
+        "A rejection is a wait for $M - n + 1$ failures, or for one in the original method. The two waits "
+        "are ordered by their likelihood ratio, so they stay ordered when both must end within $M$ tests.",
+        r"At $p = 0$ the relaxed method costs $M - n + 1$ tests against 1, and at $p = 1$ it costs $n$ "
+        r"against $M$. The difference of the costs, divided by $p^n$, is strictly monotone, so they cross "
+        r"once.",
     ),
-    meaning="Most candidates are poor, and the relaxation spends more on each of those. Compare the methods at "
-    "equal numbers of simulations, as `srexact tune` does, not at equal numbers of iterations.",
+    meaning="Most candidates are poor, and the relaxation spends more on each of those. Compare the methods "
+    "at equal numbers of simulations, as `srexact tune` does, not at equal numbers of iterations.",
     lemmas=scripts.REJECTED,
     evidence=_break_evens,
 )

@@ -55,8 +55,8 @@ def _statement(number: int, place: str, meaning: str, *hypotheses: str) -> State
         id=f"example{number}-assumptions",
         title=f"Example {number} meets Assumptions 1 to 3",
         place=place,
-        statement=f"In Example {number} every state is reachable from every other, the proposals are symmetric, "
-        "and the ruler covers the outputs.",
+        statement=f"In Example {number} every state is reachable from every other, the proposals are "
+        "symmetric, and the ruler covers the outputs.",
         hypotheses=hypotheses,
         meaning=meaning,
         evidence=partial(_assess, number),
@@ -78,15 +78,16 @@ EXAMPLES = (
         3,
         "Section 3.2",
         "Near the spacing constraint a calibrator has fewer moves, so equation 5 is not this search's law.",
-        "The calibrators move in turn, each seeing the new values of those before it. The paper omits the start "
-        "and the bounds, which are assumed.",
+        "The calibrators move in turn, each seeing the new values of those before it. The paper omits the "
+        "start and the bounds, which are assumed.",
     ),
     _statement(
         4,
         "Section 3.3",
         "Colour the grid as a chessboard. Every move changes the colour of all three facilities, so which of "
         "them share a colour is fixed by the start.",
-        "An output is the mean of 30 days (assumed), and is taken as normal, which leaves out the resampling of "
-        f"negative demand. A normal law counts as covered if at most {TAIL_MASS} of it lies beyond the ruler.",
+        "An output is the mean of 30 days (assumed), and is taken as normal, which leaves out the resampling "
+        f"of negative demand. A normal law counts as covered if at most {TAIL_MASS} of it lies beyond the "
+        "ruler.",
     ),
 )

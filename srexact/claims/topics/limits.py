@@ -29,8 +29,8 @@ ORIGINAL = Statement(
         r"Beside the best state's weight, any other is at most $(p_2/p^*)^M \le e^{-M\delta}$. The errors of "
         "the weights add up, and normalising keeps them small.",
     ),
-    meaning="With a covering ruler, a large enough $M$ puts nearly all of the long-run mass on the optimum. It "
-    "says nothing of how long the search takes to get there.",
+    meaning="With a covering ruler, a large enough $M$ puts nearly all of the long-run mass on the optimum. "
+    "It says nothing of how long the search takes to get there.",
     lemmas=scripts.ORIGINAL,
 )
 
@@ -54,12 +54,12 @@ CORRECTED = Statement(
     title="The relaxed method's true limit",
     place="Theorem 2.5, corrected",
     statement=r"Let $p^*$ be the largest pass probability and $p_2$ the next. If $p^* > \alpha$, then as "
-    r"$M \to \infty$ the stationary law tends to weights 1 where $P > \alpha$, $1/2$ where $P = \alpha$ and 0 "
-    r"elsewhere, normalised. If $p^* \le \alpha$, it tends to the uniform law on the states with $P = p^*$. So "
-    r"the conclusion of Theorem 2.5 holds exactly when $\alpha > p_2$. With $N$ states, each probability is "
-    r"within $(N + 1)\,\varepsilon$ of its limit, where $\varepsilon = e^{-M\delta^2/4}$ and $\delta$ is the "
-    r"smallest non-zero distance from a $P$ to $\min(\alpha, p^*)$. If a state has $P = \alpha < p^*$, then "
-    r"$\varepsilon$ is the larger of that and $1/\sqrt{M\alpha(1-\alpha)}$.",
+    r"$M \to \infty$ the stationary law tends to weights 1 where $P > \alpha$, $1/2$ where $P = \alpha$ and "
+    r"0 elsewhere, normalised. If $p^* \le \alpha$, it tends to the uniform law on the states with "
+    r"$P = p^*$. So the conclusion of Theorem 2.5 holds exactly when $\alpha > p_2$. With $N$ states, each "
+    r"probability is within $(N + 1)\,\varepsilon$ of its limit, where $\varepsilon = e^{-M\delta^2/4}$ and "
+    r"$\delta$ is the smallest non-zero distance from a $P$ to $\min(\alpha, p^*)$. If a state has "
+    r"$P = \alpha < p^*$, then $\varepsilon$ is the larger of that and $1/\sqrt{M\alpha(1-\alpha)}$.",
     hypotheses=(PROPOSALS, SYMMETRIC, r"$0 < \alpha < 1$ and $n = \lceil \alpha M \rceil$."),
     assumes=(r"The Berry–Esseen theorem, only for the weight $1/2$ of a state with $P = \alpha$.",),
     finding="The limit is optimal exactly when α exceeds p₂, the second largest pass probability.",
@@ -68,8 +68,8 @@ CORRECTED = Statement(
         r"$A(q) \le e^{-M(p-q)^2/4} A(p)$. So $A$ tends to 0 below $\alpha$ and, with passes and failures "
         r"exchanged, to 1 above it. When $p^* \le \alpha$ the same bound compares each weight with the best.",
     ),
-    meaning=r"Choose $\alpha$ above $p_2$, which `srexact limit` prints for your problem. Below it, more tests "
-    r"cannot tell apart the states with $P > \alpha$: all of them come to be accepted every time.",
+    meaning=r"Choose $\alpha$ above $p_2$, which `srexact limit` prints for your problem. Below it, more "
+    r"tests cannot tell apart the states with $P > \alpha$: all of them come to be accepted every time.",
     lemmas=scripts.CORRECTED,
     evidence=_thresholds,
 )
@@ -105,10 +105,10 @@ def _counterexamples() -> Evidence:
         verdict="refuted",
         finding=f"{setting(worst)} keeps only {worst['optimal_mass']} of its mass on the optimum.",
         paragraphs=(
-            f"In {setting(first)}, state {first['state']} is not optimal and has $P = {first['pass_probability']}$. "
-            rf"Its stationary probability is at least $1/{2 * len(load(first['problem']))}$ for every "
-            rf"$M \ge {first['from_tests']}$, where the theorem has it tend to 0. The paper prints all of this "
-            "example's data.",
+            f"In {setting(first)}, state {first['state']} is not optimal and has "
+            rf"$P = {first['pass_probability']}$. Its stationary probability is at least "
+            rf"$1/{2 * len(load(first['problem']))}$ for every $M \ge {first['from_tests']}$, where the "
+            r"theorem has it tend to 0. The paper prints all of this example's data.",
             "The limit's mass on the optimum, which the theorem puts at 1, is "
             + "; ".join(f"{case['optimal_mass']} in {setting(case)}" for case in cases)
             + ". Example 2's means are assumed, since the paper prints only some of them.",
@@ -161,10 +161,12 @@ def _linear_schedule() -> Evidence:
     low, high = never_arrives()
     return Evidence(
         verdict="refuted" if low > 0 else "undecided",
-        finding=f"With M = k + 1, {float(low):.0%} of the original method's runs never reach Example 1's optimum.",
+        finding=f"With M = k + 1, {float(low):.0%} of the original method's runs never reach Example 1's "
+        "optimum.",
         paragraphs=(
-            f"In Example 1 the first {_PRODUCT_TERMS} factors, and the bound on the rest, put the chance of never "
-            f"visiting the optimum from a uniform start between {short_text(low)} and {short_text(high)}.",
+            f"In Example 1 the first {_PRODUCT_TERMS} factors, and the bound on the rest, put the chance of "
+            f"never visiting the optimum from a uniform start between {short_text(low)} and "
+            f"{short_text(high)}.",
         ),
         steps=(Step("The chance of never visiting the optimum is positive", "exact", low > 0),),
         uses=("example1-assumptions",),
@@ -179,13 +181,14 @@ SCHEDULE = Statement(
     statement=r"If $M_k \to \infty$, the probability that the incumbent is optimal tends to 1.",
     hypotheses=("Assumptions 1 to 3.",),
     argument=(
-        r"Take $M_k = k + 1$, as the paper's remark on the original algorithm does, and let all $N$ states be "
-        r"neighbours. Wherever the search is, iteration $k$ moves it to the one optimum with probability "
+        r"Take $M_k = k + 1$, as the paper's remark on the original algorithm does, and let all $N$ states "
+        r"be neighbours. Wherever the search is, iteration $k$ moves it to the one optimum with probability "
         r"$(p^*)^{k+1}/(N-1)$. These chances have a finite sum, so the product of their complements stays "
         "positive.",
     ),
-    meaning=r"If $M$ grows too fast, the search freezes wherever it happens to be. Let it grow like a logarithm, "
-    "or keep it constant; `srexact hitting` gives the chance of reaching the optimum under a schedule.",
+    meaning=r"If $M$ grows too fast, the search freezes wherever it happens to be. Let it grow like a "
+    r"logarithm, or keep it constant; `srexact hitting` gives the chance of reaching the optimum under a "
+    r"schedule.",
     lemmas=scripts.NEVER_ARRIVES,
     evidence=_linear_schedule,
 )
