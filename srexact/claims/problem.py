@@ -8,14 +8,10 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from srexact.assumptions import (
-    TAIL_MASS,
-    Assumption,
-    assumptions,
-    chain_classes,
-    check_tail_mass,
-    is_calibration,
-)
+from srexact.assumptions import Assumption
+from srexact.assumptions.calibration import is_calibration
+from srexact.assumptions.checking import TAIL_MASS, assumptions, check_tail_mass
+from srexact.assumptions.proposals import chain_classes
 from srexact.chain.graph import reversing_weights
 from srexact.chain.limit import limit
 from srexact.claims import witnesses

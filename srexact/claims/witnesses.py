@@ -5,7 +5,9 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from srexact.assumptions import Assumption, best_mean, chain_classes, rival_row
+from srexact.assumptions import Assumption
+from srexact.assumptions.proposals import best_mean, chain_classes
+from srexact.assumptions.threshold import rival_row
 from srexact.model import Problem, fraction_text
 from srexact.passing import levels
 

@@ -39,8 +39,9 @@ def check(
 ) -> None:
     """Test each assumption that convergence needs, with a witness and a remedy. Exits 1 if one fails."""
     from srexact import assumptions
+    from srexact.assumptions.calibration import is_calibration
 
-    unlisted = assumptions.is_calibration(problem)
+    unlisted = is_calibration(problem)
     if unlisted and (ruler or maximize or neighbours or start):
         raise InputError(f"{problem} has no exact model, so its settings cannot be changed; leave them out")
     model = problem if unlisted else load_problem(problem, ruler, maximize, neighbours, start)
@@ -56,6 +57,10 @@ def check(
         for name, assumption in found.items():
             if assumption.holds is False:
                 say(f"{name}: {assumption.finding}", f"Remedy: {assumption.remedy}")
+        for remedy in dict.fromkeys(a.remedy for a in found.values() if a.holds is None and a.remedy):
+            say(f"To decide the rest: {remedy}")
+        if result.holds is None:
+            say("No assumption was found to fail, but convergence is not established.")
         if result.holds:
             say("Every assumption holds, so as M grows the long-run law tends to the optimum.")
     if result.holds is False:

@@ -3,7 +3,8 @@
 from fractions import Fraction
 from functools import partial
 
-from srexact.assumptions import TAIL_MASS, assumptions, calibration_assumptions
+from srexact.assumptions.calibration import calibration_assumptions
+from srexact.assumptions.checking import TAIL_MASS, assumptions
 from srexact.claims.claim import Step, literal
 from srexact.claims.statement import Evidence, Statement
 from srexact.claims.witnesses import WITNESSES, symmetric
