@@ -12,8 +12,24 @@ if TYPE_CHECKING:
     from srsim.runs import run as run
     from srsim.search.replications import replicate as replicate
     from srsim.search.simulation import Simulation as Simulation
+    from srsim.simopt import simopt_problem as simopt_problem
+    from srsim.solve.driver import maximize as maximize
+    from srsim.solve.driver import minimize as minimize
+    from srsim.solve.optimizer import Optimizer as Optimizer
+    from srsim.solve.optimizer import Trial as Trial
+    from srsim.solve.solution import Solution as Solution
+    from srsim.space import Categories as Categories
+    from srsim.space import Ordered as Ordered
 
 _HOMES = {
+    "minimize": "srsim.solve.driver",
+    "maximize": "srsim.solve.driver",
+    "Optimizer": "srsim.solve.optimizer",
+    "Trial": "srsim.solve.optimizer",
+    "Solution": "srsim.solve.solution",
+    "Ordered": "srsim.space",
+    "Categories": "srsim.space",
+    "simopt_problem": "srsim.simopt",
     "pilot": "srsim.pilots",
     "Interrupted": "srsim.errors",
     "run": "srsim.runs",

@@ -1,0 +1,65 @@
+"""What the replications so far say about each state. Outputs are costs here: smaller is better."""
+
+import math
+
+from srsim.space import Point
+
+LARGEST = 1e100  # The search reads larger outputs as this, so that their squares stay finite.
+_MEMORY = 30  # repeated replications that the noise level rests on
+
+
+class Evidence:
+    """Running means by state, in parallel lists that `row` indexes."""
+
+    def __init__(self) -> None:
+        self.row: dict[Point, int] = {}
+        self.points: list[Point] = []
+        self.counts: list[int] = []
+        self.means: list[float] = []
+        self.squares: list[float] = []
+        self.total = 0
+        self.repeats = 0
+        self._deviation = 0.0
+
+    def add(self, point: Point, cost: float) -> None:
+        if not -LARGEST < cost < LARGEST:
+            cost = math.copysign(LARGEST, cost)
+        self.total += 1
+        row = self.row.get(point)
+        if row is None:
+            self.row[point] = len(self.points)
+            self.points.append(point)
+            self.counts.append(1)
+            self.means.append(cost)
+            self.squares.append(0.0)
+            return
+        count = self.counts[row] = self.counts[row] + 1
+        surprise = cost - self.means[row]
+        self.means[row] += surprise / count
+        square = surprise * surprise * (count - 1) / count
+        self.squares[row] += square
+        self.repeats += 1
+        deviation = math.sqrt(square)
+        if self.repeats > 5 and self._deviation:
+            deviation = min(deviation, 6 * self._deviation)
+        self._deviation += (deviation - self._deviation) / min(self.repeats, _MEMORY)
+
+    def mean(self, point: Point) -> float:
+        return self.means[self.row[point]]
+
+    @property
+    def noise(self) -> float:
+        """The standard deviation of one replication where the search is now.
+
+        It comes from the latest repeats, since noise often changes with the state, and from absolute
+        deviations, which one wild output disturbs less than squares.
+        """
+        return self._deviation * math.sqrt(math.pi / 2)
+
+    def noise_at(self, row: int) -> float:
+        """The noise of one state: its own where it has many replications, the common one where few."""
+        return math.sqrt((self.squares[row] + 6 * self.noise**2) / (self.counts[row] + 5))
+
+    def bound(self, row: int, errors: float) -> float:
+        """A state's mean plus so many standard errors."""
+        return self.means[row] + errors * self.noise / math.sqrt(self.counts[row])
