@@ -1,5 +1,9 @@
 """``srexact verify``."""
 
+import shlex
+import shutil
+import sys
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +16,7 @@ from srexact.cli.common import (
     RulerOption,
     StartOption,
     load_problem,
+    plain,
     print_json,
     print_table,
     say,
@@ -45,6 +50,7 @@ def verify(
     """Audit the paper's claims, or your own problem, and write the report with its certificates."""
     import srexact
     from srexact.model.examples import UNLISTED_EXAMPLES
+    from srexact.report.verification import BACKUP
 
     model: ProblemLike | None = problem
     if problem is not None and problem not in UNLISTED_EXAMPLES:
@@ -56,6 +62,7 @@ def verify(
         )
     folder = out or Path("proofs" if problem is None else "audit")
     result = srexact.verify(model, alpha=alpha, out=folder)
+    warn(*(f"an edited Coq source was kept as {file}" for file in result.files if file.suffix == BACKUP))
     if as_json:
         print_json(result)
     else:
@@ -69,12 +76,17 @@ def _print(result: "Verification", folder: Path) -> None:
     from srexact.claims.claim import spans
     from srexact.report.audit_page import tally
 
-    rows = [[c.id, c.verdict, "".join(piece for _, piece in spans(c.finding))] for c in result.claims]
+    indent = max(len(claim.id) for claim in result.claims) + len("  undecided  ")
+    width = max(30, shutil.get_terminal_size().columns - indent) if sys.stdout.isatty() else sys.maxsize
+    rows = []
+    for claim in result.claims:
+        first, *rest = textwrap.wrap(plain("".join(piece for _, piece in spans(claim.finding))), width)
+        rows += [[claim.id, claim.verdict, first], *(["", "", line] for line in rest)]
     print_table(["claim", "verdict", "finding"], rows)
     say(
         f"{tally(result.claims)}."
         if result.passed
         else "Do not rely on these verdicts: a self-check failed.",
         f"Read {folder / 'report.html'} or {folder / 'report.md'}.",
-        f"To validate the certificates: srexact recheck {folder}",
+        f"To validate the certificates: srexact recheck {shlex.quote(str(folder))}",
     )

@@ -30,17 +30,18 @@ FORMAL_CLAIMS: Mapping[str, FormalClaim] = {
     ),
     "acceptance-monotone": _claim("accept_rises_with_p", "accept_falls_with_n"),
     "ruler-order": _claim(
-        left_out="All of it: the Coq model starts from the pass probabilities, and has no ruler or outputs."
+        left_out="this claim. The Coq model starts from the pass probabilities, and has no ruler or outputs."
     ),
     "stationary-original": _claim("theorem_2_2", "theorem_2_2_unique"),
     "stationary-relaxed": _claim("theorem_2_4", "theorem_2_4_unique", "stationary_reversible"),
     "limit-original": _claim(
         "theorem_2_3",
-        left_out="That the states with the largest pass probability have the best mean (Theorem 2.1).",
+        left_out="the explicit bound at a finite M, and that the largest pass probability goes with the "
+        "best mean (Theorem 2.1).",
     ),
     "limit-relaxed": _claim(
         "theorem_2_5_is_false",
-        left_out="The counterexamples among the paper's own examples: Coq uses one with two states.",
+        left_out="the counterexamples among the paper's own examples. Coq uses one with two states.",
     ),
     "limit-relaxed-corrected": _claim(
         "theorem_2_5_corrected",
@@ -48,7 +49,7 @@ FORMAL_CLAIMS: Mapping[str, FormalClaim] = {
         "accept_tends_to_zero",
         "accept_tends_to_half",
         "accept_tends_to_one",
-        left_out="The explicit bound on the distance from the limit at a finite M.",
+        left_out="the explicit bound on the distance from the limit at a finite M.",
     ),
     "tests-if-accepted": _claim("fewer_tests_is_false"),
     "tests-if-accepted-corrected": _claim(
@@ -56,16 +57,16 @@ FORMAL_CLAIMS: Mapping[str, FormalClaim] = {
     ),
     "tests-if-rejected": _claim(
         "tests_on_reject_formula",
-        left_out="The comparison of the two methods, and the p above which the relaxation is cheaper.",
+        left_out="the comparison of the two methods, and the p above which the relaxation is cheaper.",
     ),
-    "any-growing-schedule": _claim(left_out="All of it: the Coq model has no chain whose M changes."),
+    "any-growing-schedule": _claim(left_out="this claim. The Coq model has no chain whose M changes."),
     "most-visited-consistent": _claim(
         "stationary_keeps_order",
         "stationary_reversible",
-        left_out="The ergodic theorem, by which the shares of visits tend to the stationary law.",
+        left_out="the ergodic theorem, by which the shares of visits tend to the stationary law.",
     ),
     **{
-        f"example{number}-assumptions": _claim(left_out="All of it: the examples are not defined in Coq.")
+        f"example{number}-assumptions": _claim(left_out="this claim. The examples are not defined in Coq.")
         for number in (1, 2, 3, 4)
     },
 }

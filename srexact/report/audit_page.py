@@ -7,12 +7,14 @@ from typing import get_args
 
 from srexact.claims.claim import Audit, Claim, Verdict, literal
 from srexact.model import Problem, load
-from srexact.recheck.coq import FORMAL_CLAIMS, FormalClaim
+from srexact.numbers.number import Number
+from srexact.recheck.coq import FORMAL_CLAIMS, FormalClaim, sources
 from srexact.report import charts, curves
 from srexact.report import document as doc
 
 NAME, COMMAND = "report", "srexact verify"
 
+_OPTIMA = 5  # shown by name
 _VERDICTS: dict[Verdict, tuple[doc.Tone, str]] = {
     "proved": ("good", "True for all parameter values. The machine checked every step of the argument."),
     "checked": ("fair", "True in exact arithmetic, over the finite range or the problem that is stated."),
@@ -48,8 +50,9 @@ def audit_page(audit: Audit, problem: Problem | None = None) -> doc.Document:
             *_warning(audit),
             doc.Heading("Verdicts"),
             _verdict_table(audit),
-            doc.Heading("Three things to know"),
+            doc.Heading("Three things to know" if len(audit.takeaways) == 3 else "What to know"),
             doc.Items(audit.takeaways, numbered=True),
+            *(_described(problem) if problem else []),
             *(_paper_figures() if paper and audit.passed else []),
             *(_problem_figures(problem, Fraction(audit.alpha or 1)) if problem and audit.passed else []),
             doc.Heading("Terms"),
@@ -96,19 +99,38 @@ def _link(claim_id: str) -> doc.Link:
 
 
 def _coverage(formal: FormalClaim) -> str:
-    return "" if not formal.theorems else "Coq, in part" if formal.not_formalised else "Coq"
+    return (
+        "not in Coq" if not formal.theorems else "partly in Coq" if formal.not_formalised else "also in Coq"
+    )
 
 
 def _verdict_table(audit: Audit) -> doc.Table:
-    rows: list[list[doc.Text]] = [
-        [(doc.Link(claim.title, f"#{claim.id}"), doc.Note(claim.id)), _badge(claim.verdict), claim.finding]
-        for claim in audit.claims
+    def row(claim: Claim) -> list[doc.Text]:
+        title, badge = doc.Link(claim.title, f"#{claim.id}"), _badge(claim.verdict)
+        if audit.problem is not None:
+            return [(title, doc.Note(claim.place)), badge, claim.finding]
+        coverage = _coverage(FORMAL_CLAIMS[claim.id]).replace(" ", "\N{NO-BREAK SPACE}")
+        return [(title, doc.Note(claim.place)), (badge, doc.Note(coverage)), claim.finding]
+
+    return doc.Table(["Claim", "Verdict", "Finding"], [row(claim) for claim in audit.claims], "lll")
+
+
+def _described(problem: Problem) -> list[doc.Block]:
+    """The settings that the verdicts depend on, since a file's name does not give them."""
+    optima = [literal(problem.labels[row]) for row in problem.optimal().nonzero()[0][: _OPTIMA + 1]]
+    if len(optima) > _OPTIMA:
+        optima[_OPTIMA:] = [f"{problem.optimal().sum() - _OPTIMA:,} more"]
+    aim = f"{'largest' if problem.maximize else 'smallest'} {'$p$' if problem.kind == 'p' else 'mean'}"
+    best = Number(problem.best_mean).text(8, fraction=False)
+    facts: list[tuple[str, list[doc.Text]]] = [
+        ("States", [f"{len(problem):,}"]),
+        ("Optimum", [f"The {aim} is {best}, at {doc.listed(optima)}."]),
+        ("Ruler", [] if problem.kind == "p" else [str(problem.ruler)]),
+        ("Neighbours", [literal(problem.neighbours)]),
+        ("Start", ["uniform" if problem.start is None else literal(problem.labels[problem.start])]),
+        ("Notes", [doc.Verbatim(note) for note in problem.notes]),
     ]
-    if audit.problem is not None:
-        return doc.Table(["Claim", "Verdict", "Finding"], rows, "lll")
-    for row, claim in zip(rows, audit.claims, strict=True):
-        row.append(_coverage(FORMAL_CLAIMS[claim.id]).replace(" ", "\N{NO-BREAK SPACE}"))
-    return doc.Table(["Claim", "Verdict", "Finding", "Formal proof"], rows, "llll")
+    return [doc.Heading("The problem"), doc.Facts(facts)]
 
 
 def _shares(text: str) -> list[Fraction]:
@@ -141,16 +163,21 @@ def _problem_figures(problem: Problem, alpha: Fraction) -> list[doc.Block]:
     long_run: list[doc.Block] = [
         doc.Paragraph(
             "The figures of the long-run law are left out. They are drawn for problems with at most "
-            f"{curves.MOST_LEVELS:,} distinct pass probabilities, and at most {curves.MOST_ELIMINATED} states "
-            "whose law has no closed form. `srexact stationary` and `srexact limit` give single values."
+            f"{curves.MOST_LEVELS:,} distinct pass probabilities, and at most {curves.MOST_ELIMINATED} "
+            "states whose law has no closed form. `srexact stationary` and `srexact limit` give single "
+            "values."
         )
     ]
     if curves.drawable(problem):
-        long_run = [
-            charts.masses({"This problem": (problem, [Fraction(1), relaxed])}, most=400),
-            charts.limits({"This problem": problem}, [alpha], r"The dot is the $\alpha$ of this audit."),
-        ]
-    return [doc.Heading("Figures"), charts.acceptance(relaxed), *long_run, charts.costs([relaxed])]
+        masses = charts.masses({"This problem": (problem, [Fraction(1), relaxed])}, most=1000)
+        limits = charts.limits({"This problem": problem}, [alpha], "")
+        caption = (
+            doc.Strong("The long run."),
+            " First, the stationary law's mass on the optimum as $M$ grows: the legend gives each limit, and "
+            r"a dashed curve never reaches 1. Second, that limit against $\alpha$, with this one as a dot.",
+        )
+        long_run = [doc.Figure([*masses.images, *limits.images], caption)]
+    return [doc.Heading("Figures"), *long_run, charts.acceptance(relaxed), charts.costs([relaxed])]
 
 
 def _terms() -> list[doc.Block]:
@@ -158,8 +185,8 @@ def _terms() -> list[doc.Block]:
         doc.Table(["Verdict", "Meaning"], [[_badge(v), text] for v, (_, text) in _VERDICTS.items()], "ll"),
         doc.Table(["Symbol", "Meaning"], _NOTATION, "ll"),
         doc.Paragraph(
-            "The search moves from $x$ to $z$ with probability $R(x, z) A(P(z); M, n)$. That is equation 4 of "
-            "the paper, and equation 3 when $n = M$. Here"
+            "The search moves from $x$ to $z$ with probability $R(x, z) A(P(z); M, n)$. That is equation 4 "
+            "of the paper, and equation 3 when $n = M$. Here"
         ),
         doc.Formula(_EQUATION_4),
     ]
@@ -194,8 +221,18 @@ def _passed(passed: bool) -> doc.Badge:
     return doc.Badge("passed", "good") if passed else doc.Badge("failed", "bad")
 
 
+def _step(statement: str) -> doc.Text:
+    """A lemma in words, with the formula that was checked on a line of its own."""
+    words, colon, formula = statement.partition(": `")
+    return (
+        (words, doc.Note(f"`{formula}"))
+        if colon and formula.endswith("`") and "`" not in words
+        else statement
+    )
+
+
 def _steps(claim: Claim) -> list[doc.Block]:
-    rows: list[list[doc.Text]] = [[step.statement, step.method, _passed(step.holds)] for step in claim.steps]
+    rows: list[list[doc.Text]] = [[_step(s.statement), s.method, _passed(s.holds)] for s in claim.steps]
     table = doc.Table(["Step", "Method", "Check"], rows, "lll")
     return [doc.Details(f"Machine-checked steps ({len(rows)})", [table])] if rows else []
 
@@ -222,24 +259,26 @@ def _checking(audit: Audit) -> list[doc.Block]:
             (
                 "The verdicts are also in ",
                 doc.Link("`claims.json`", "claims.json"),
-                ". Run this command in the folder of this page to validate every certificate. It uses Python's "
-                "standard library alone, and shares no code with the prover.",
+                ". Run this command in the folder of this page to validate every certificate. It uses "
+                "Python's standard library alone, and shares no code with the prover.",
             )
         ),
         doc.Code("srexact recheck .", "sh"),
     ]
     if audit.problem is None:
-        blocks.append(
+        model = (sources() / "Model.v").read_text(encoding="utf-8")
+        blocks += [
             doc.Paragraph(
                 (
-                    "Writing this page does not run Coq. The same command does, if `coqc` is on the PATH, and "
-                    "it refuses any theorem that is admitted, missing or weaker than shown above. The theorems "
+                    "Writing this page does not run Coq. That command does, if `coqc` is on the PATH, and it "
+                    "refuses any theorem that is admitted, missing or weaker than shown above. The theorems "
                     "use only the definitions in ",
                     doc.Link("`Model.v`", "coq/Model.v"),
                     ", where there are `k` states and `N` is the paper's $R$.",
                 )
-            )
-        )
+            ),
+            doc.Details("Coq definitions", [doc.Code(model, "coq")]),
+        ]
     if audit.checks:
         rows: list[list[doc.Text]] = [
             [check.name, check.detail, f"{check.cases:,}", _passed(check.passed)] for check in audit.checks

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from srexact.acceptance import Acceptance, accept
 from srexact.chain.limit import limit
 from srexact.model import Problem, short_text
+from srexact.numbers.number import Number
 from srexact.report import curves
 from srexact.report import document as doc
 from srexact.report.figures import COLOURS, FAINT, legend_below, logarithmic_x, panel, themed_svg
@@ -22,6 +23,12 @@ _P_LABEL = "pass probability p"
 
 def _method(alpha: Fraction) -> str:
     return "original" if alpha == 1 else f"α = {short_text(alpha)}"
+
+
+def _about(threshold: Number) -> str:
+    """A rounded threshold is marked, because an α equal to the rounded figure may not exceed the true one."""
+    text = threshold.text(4)
+    return text if threshold.is_exact and Fraction(text) == threshold.exact else f"≈{text}"
 
 
 def _across_p(tests: int, alpha: Fraction) -> list[Acceptance]:
@@ -56,7 +63,7 @@ def masses(panels: Mapping[str, tuple[Problem, Sequence[Fraction]]], most: int) 
     images = []
     for title, (problem, alphas) in panels.items():
         threshold = limit(problem).alpha_threshold
-        heading = title if threshold is None else f"{title}: α must exceed {threshold.text(4)}"
+        heading = title if threshold is None else f"{title}: α must exceed {_about(threshold)}"
         with panel("tests per candidate M", "long-run mass on the optimum", heading) as axes:
             for alpha in alphas:
                 counts = curves.spaced_tests(alpha, most)
@@ -96,7 +103,7 @@ def limits(panels: Mapping[str, Problem], marked: Sequence[Fraction], marks: str
                 axes.axvline(edge, color=FAINT, linestyle=":", linewidth=1)
                 left = edge > sum(axes.get_xlim()) / 2
                 axes.annotate(
-                    f"threshold {threshold.text(4)}",
+                    f"threshold {_about(threshold)}",
                     (edge, 0.88),
                     xytext=(-5 if left else 5, 0),
                     textcoords="offset points",
@@ -142,6 +149,7 @@ def costs(alphas: Sequence[Fraction]) -> doc.Figure:
 
 
 def _finish_costs(axes: "Axes") -> None:
+    axes.set_ylim(0, 1.04 * _COST_TESTS)
     axes.set_yticks(range(0, _COST_TESTS + 1, 5))
     legend_below(axes)
 

@@ -1,7 +1,8 @@
 """The document model that both renderers read.
 
 A ``str`` is prose in the markup of ``srexact.claims.claim.spans``: plain text, ``$LaTeX$`` and code spans.
-Users' text enters prose only through ``literal``. The renderers escape every piece for their own medium.
+Users' text enters prose only through ``literal``, or stands apart as ``Verbatim``. The renderers escape every
+piece for their own medium.
 """
 
 import re
@@ -45,12 +46,19 @@ class Note:
     text: str
 
 
+@dataclass(frozen=True)
+class Verbatim:
+    """A sentence that may quote a user's text, so nothing in it is markup."""
+
+    text: str
+
+
 PAPER = Link(
     "A Note on the Stochastic Ruler Method for Discrete Simulation Optimization",
     "https://arxiv.org/abs/2010.06909",
 )
 
-Inline = str | Strong | Link | Badge | Note
+Inline = str | Strong | Link | Badge | Note | Verbatim
 Text = Inline | tuple[Inline, ...]
 
 

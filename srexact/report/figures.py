@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from srexact.errors import InputError, quoted
+from srexact.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -110,11 +110,11 @@ def check_figure_path(path: str | os.PathLike[str]) -> Path:
     """Refuse a path that ``save_figure`` could not write, before any work is spent on the figure."""
     file = Path(path)
     if file.suffix.lower()[1:] not in _UNDATED:
-        raise InputError(f"the figure {quoted(str(file))} has no known format; end it in .png, .svg or .pdf")
+        raise InputError(f"the figure {str(file)!r} has no known format; end it in .png, .svg or .pdf")
     if file.is_dir():
-        raise InputError(f"the figure {quoted(str(file))} is a folder; name a file")
+        raise InputError(f"the figure {str(file)!r} is a folder; name a file")
     if not file.parent.is_dir():
-        raise InputError(f"the figure's folder {quoted(str(file.parent))} does not exist; create it first")
+        raise InputError(f"the figure's folder {str(file.parent)!r} does not exist; create it first")
     return file
 
 
@@ -127,8 +127,6 @@ def save_figure(axes: "Axes", path: str | os.PathLike[str]) -> Path:
 
 def themed_svg(axes: "Axes") -> str:
     """Compact SVG that follows the reader's colour scheme. Its background is opaque, so any host suits it."""
-    from matplotlib import __version__
-
     svg = _render(axes, "svg").decode()
     svg = svg[svg.index("<svg") :]
     svg = re.sub(r'(?<=\d\.\d\d)\d+(?=[^<>]*>)| id="\w+_\d+"', "", svg)
@@ -142,7 +140,7 @@ def themed_svg(axes: "Axes") -> str:
         if f"{paint}: {light}" in svg
     )
     svg = svg.replace("</style>", f"@media (prefers-color-scheme:dark){{{dark}}}</style>", 1).strip()
-    return f"<!-- matplotlib {__version__} -->\n{svg}\n"
+    return f"{svg}\n"
 
 
 def _render(axes: "Axes", kind: str) -> bytes:

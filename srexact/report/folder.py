@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from srexact.errors import InputError, quoted
+from srexact.errors import InputError
 from srexact.model.files import write_atomically
 from srexact.report import document as doc
 from srexact.report.markdown import markdown
@@ -33,9 +33,9 @@ def as_folder(out: str | os.PathLike[str]) -> Path:
     folder = Path(out)
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
-        raise InputError(f"{quoted(str(nearest))} is a file, so no page can go in it; give --out a folder")
+        raise InputError(f"{str(nearest)!r} is a file, so no page can go in it; give --out a folder")
     if not os.access(nearest, os.W_OK):
-        raise InputError(f"the folder {quoted(str(nearest))} is read-only; give --out another folder")
+        raise InputError(f"the folder {str(nearest)!r} is read-only; give --out another folder")
     return folder
 
 
@@ -50,7 +50,7 @@ def refuse_foreign(folder: Path, name: str, command: str, others: Iterable[Path]
         as_folder(file.parent)
         if file.is_dir() or (file.exists() and not used and not written_by(command, file)):
             raise InputError(
-                f"{quoted(str(file))} was not written by `{command}`, which would overwrite it; "
+                f"{str(file)!r} was not written by `{command}`, which would overwrite it; "
                 "move it, or give --out another folder"
             )
 

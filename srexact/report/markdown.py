@@ -29,14 +29,17 @@ def _code(source: str) -> str:
     return f"{_ticks(source, 1)}{pad}{source or ' '}{pad}{_ticks(source, 1)}"
 
 
+def _escaped(text: str) -> str:
+    return _ACTIVE.sub(r"\\\g<0>", doc.visible(text))
+
+
 def _prose(prose: str) -> str:
     pieces = []
     for kind, piece in spans(prose):
         if kind == "math":
             pieces.append(f"$`{' '.join(piece.split())}`$")
         else:
-            shown = doc.visible(piece)
-            pieces.append(_code(shown) if kind == "code" else _ACTIVE.sub(r"\\\g<0>", shown))
+            pieces.append(_code(doc.visible(piece)) if kind == "code" else _escaped(piece))
     return "".join(pieces)
 
 
@@ -50,6 +53,8 @@ def _inline(part: doc.Inline) -> str:
             return f"[{_prose(part.text)}]({part.target}{'.md' if part.page else ''})"
         case doc.Note():
             return f"<br><sub>{_prose(part.text)}</sub>"
+        case doc.Verbatim():
+            return _escaped(part.text)
         case doc.Badge():
             word = f"**{part.text}**" if part.tone == "bad" else part.text
             return f"{part.mark}\N{NO-BREAK SPACE}{word}"

@@ -3,6 +3,7 @@
 import json
 import os
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 from srexact.claims import audit_paper, audit_problem, write_audit
@@ -13,6 +14,8 @@ from srexact.model.examples import UNLISTED_EXAMPLES
 from srexact.recheck import coq
 from srexact.report import folder as pages
 from srexact.report.audit_page import COMMAND, NAME, audit_page
+
+BACKUP = ".bak"
 
 
 @dataclass(frozen=True)
@@ -43,16 +46,18 @@ def verify(
     """Audit the paper's claims, or whether its theory holds for ``problem`` at ``alpha`` (default 1).
 
     With ``out``, that folder gets ``report.md``, ``report.html``, ``claims.json``, ``certificates/`` and
-    ``figures/``, and for the paper ``coq/``. A file there that this function did not write is never replaced.
+    ``figures/``, and for the paper ``coq/``. A file there that this function did not write is never replaced,
+    and an edited Coq source is kept as ``NAME.v.1.bak``.
     """
     if problem is None and alpha is not None:
         raise InputError(
-            f"alpha is {quoted(alpha)}, but the paper's audit covers every α; name a problem, or leave alpha out"
+            f"alpha is {quoted(alpha)}, but the paper's audit covers every α; "
+            "name a problem, or leave alpha out"
         )
     folder = None if out is None else pages.as_folder(out)
     if folder and problem is not None and _holds_paper_audit(folder):
         raise InputError(
-            f"{quoted(str(folder))} holds the audit of the paper, which this one would replace; "
+            f"{str(folder)!r} holds the audit of the paper, which this one would replace; "
             "give --out another folder"
         )
     if folder:
@@ -85,8 +90,15 @@ def _write(audit: Audit, model: Problem | None, folder: Path) -> tuple[Path, ...
     pages.refuse_foreign(folder, NAME, COMMAND, [*changed, *(folder / i.path for i in document.images)])
     certificates = write_audit(audit, folder)
     written = pages.publish(document, folder)
+    kept = [_set_aside(file) for file in changed if file.exists()]
     for file in changed:
         pages.write(file, sources[file])
     if paper:
         pages.signpost(folder, "experiments", "srsim reproduce", "The paper's experiments, rerun")
-    return (*written, *certificates, *sources)
+    return (*written, *certificates, *sources, *kept)
+
+
+def _set_aside(source: Path) -> Path:
+    """A Coq source that differs from ours may hold somebody's work."""
+    names = (source.with_name(f"{source.name}.{number}{BACKUP}") for number in count(1))
+    return source.rename(next(name for name in names if not name.exists()))

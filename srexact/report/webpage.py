@@ -33,6 +33,8 @@ def _inline(part: doc.Inline) -> Markup:
             return Markup('<a href="{}">{}</a>').format(target, _prose(part.text))
         case doc.Note():
             return Markup("<small>{}</small>").format(_prose(part.text))
+        case doc.Verbatim():
+            return Markup.escape(doc.visible(part.text))
         case doc.Badge():
             return Markup('<span class="badge {}">{}&nbsp;{}</span>').format(part.tone, part.mark, part.text)
     return _prose(part)
