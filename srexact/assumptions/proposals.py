@@ -32,7 +32,7 @@ def chain_classes(problem: Problem) -> list[Rows]:
 
 
 def best_mean(problem: Problem, rows: Rows) -> Fraction:
-    means = (problem.laws[index].mean for index in set(problem.law_index[rows].tolist()))
+    means: list[Fraction] = [problem.laws[index].mean for index in set(problem.law_index[rows].tolist())]
     return max(means) if problem.maximize else min(means)
 
 

@@ -20,7 +20,7 @@ from srexact.model import (
 )
 from srexact.model.ruler import covering_ruler
 from srexact.numbers.number import Number
-from srexact.numbers.scalars import DEFAULT_DIGITS, Scalar, certify, to_fmpq
+from srexact.numbers.scalars import DEFAULT_DIGITS, Scalar, between, certify, to_fmpq
 from srexact.passing import levels, per_problem
 
 
@@ -28,7 +28,9 @@ def _mass_outside(law: Law, ruler: Ruler) -> Scalar:
     if law.support is None:
         assert isinstance(law, Normal)
         scale = arb(to_fmpq(2 * law.variance)).sqrt()
-        return sum((to_fmpq(gap) / scale).erfc() for gap in (ruler.high - law.mean, law.mean - ruler.low)) / 2
+        gaps = (to_fmpq(gap) / scale for gap in (ruler.high - law.mean, law.mean - ruler.low))
+        # erfc is monotone. Far out, its values at a ball's ends are much closer than Arb's bound on the ball.
+        return sum(between(gap.lower().erfc(), gap.upper().erfc()) for gap in gaps) / 2
     low, high = law.support
     if ruler.low <= low and high <= ruler.high:
         return to_fmpq(0)
@@ -41,7 +43,7 @@ def _mass_outside(law: Law, ruler: Ruler) -> Scalar:
 
 @per_problem
 def _masses(problem: Problem) -> list[Scalar]:
-    """By law. They are certified on a scale of 1 at worst, for a tail of 1e-(10^20) needs no digits."""
+    """By law. Only the largest is certified to every digit."""
 
     def compute() -> list[Scalar]:
         return [_mass_outside(law, problem.ruler) for law in problem.laws]
@@ -122,9 +124,9 @@ def order_preserved(problem: Problem, tail_mass: Fraction, show: Show) -> Assump
         chances = [found.values[level[i]].number(DEFAULT_DIGITS) for i in pair]
         return Assumption(
             False,
-            f"State {show(better)} has a better mean than state {show(worse)} ({mean_text(laws[pair[0]].mean)} "
-            f"against {mean_text(laws[pair[1]].mean)}), yet passes tests no more often ({chances[0].text(8)} "
-            f"against {chances[1].text(8)}).",
+            f"State {show(better)} has a better mean than state {show(worse)} "
+            f"({mean_text(laws[pair[0]].mean)} against {mean_text(laws[pair[1]].mean)}), yet passes tests no "
+            f"more often ({chances[0].text(8)} against {chances[1].text(8)}).",
             {
                 "better": better,
                 "worse": worse,

@@ -1,6 +1,7 @@
 """A problem as plain data, from which ``srexact.recheck`` can check its claims without this library."""
 
 import json
+import re
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
@@ -13,10 +14,11 @@ from srexact.errors import InputError
 from srexact.model import Complete, Discrete, Law, Problem, Uniform, fraction_text
 
 _SPARE_BYTES = 2**20  # for the line breaks of the written file
+_REMEDY = "round the input, or use `srexact check`, which needs no certificate"
 
 
 def describe(problem: Problem, alpha: Fraction, tail_mass: Fraction) -> dict[str, Any]:
-    described = {
+    described: dict[str, Any] = {
         "format": FORMAT,
         "name": problem.name,
         "alpha": _text(alpha),
@@ -29,6 +31,15 @@ def describe(problem: Problem, alpha: Fraction, tail_mass: Fraction) -> dict[str
         "law_of": problem.law_index.tolist(),
         "proposals": "complete" if isinstance(problem.neighbours, Complete) else _proposals(problem),
     }
+    proposals = described["proposals"]
+    numbers = [described[key] for key in ("laws", "ruler", "alpha", "tail_mass")]
+    if not affordable(numbers) or (
+        proposals != "complete" and not affordable(proposals["chances"], len(problem.proposals.targets))
+    ):
+        raise InputError(
+            "this problem's numbers are too long for its size: a certificate limits their count, times the "
+            f"square of the longest one's digits, to {limits.CERTIFICATE_ARITHMETIC:.0e}; {_REMEDY}"
+        )
     if (size := len(json.dumps(described))) > limits.CERTIFICATE_BYTES - _SPARE_BYTES:
         raise InputError(
             f"this problem takes {size:,} bytes to write down, and a certificate is limited to "
@@ -37,18 +48,25 @@ def describe(problem: Problem, alpha: Fraction, tail_mass: Fraction) -> dict[str
     return described
 
 
+def affordable(numbers: object, uses: int = 0) -> bool:
+    """Whether the checker will take these written ``numbers``, to use once each and ``uses`` times more."""
+    lengths = list(map(len, re.findall(r"[\d/]+", json.dumps(numbers))))
+    return (len(lengths) + uses) * max(lengths, default=0) ** 2 <= limits.CERTIFICATE_ARITHMETIC
+
+
 def _text(value: Fraction) -> str:
     text = fraction_text(value)
     if len(text) > limits.CERTIFICATE_DIGITS:
         raise InputError(
             f"this problem has a number of {len(text):,} digits, and a certificate's are limited to "
-            f"{limits.CERTIFICATE_DIGITS:,}; round it, or use `srexact check`, which needs none"
+            f"{limits.CERTIFICATE_DIGITS:,}; {_REMEDY}"
         )
     return text
 
 
 def _law(law: Law) -> dict[str, Any]:
     if isinstance(law, Discrete):
+        _text(law.mean)  # the checker sums it, so it too must be short
         return {"values": list(map(_text, law.values)), "probabilities": list(map(_text, law.probabilities))}
     if isinstance(law, Uniform):
         return {"mean": _text(law.mean), "half_width": _text(law.half_width)}

@@ -3,12 +3,12 @@
 import dataclasses
 import json
 import os
-import uuid
 from pathlib import Path
 from typing import Any
 
 from srexact.claims.claim import FORMAT, Audit
 from srexact.errors import InputError, quoted
+from srexact.model.files import write_atomically
 
 _INDEX = "claims.json"
 
@@ -75,12 +75,7 @@ def write_audit(audit: Audit, folder: str | os.PathLike[str]) -> tuple[Path, ...
             )
     certificates.mkdir(parents=True, exist_ok=True)
     for file, text in texts.items():
-        partial = file.with_name(f".{uuid.uuid4().hex}.tmp")
-        try:
-            partial.write_bytes(text.encode())
-            partial.replace(file)
-        finally:
-            partial.unlink(missing_ok=True)
+        write_atomically(file, [text], overwrite=True)
     for file in certificates.glob("*.json"):
         if file not in texts and _is_ours(file):
             file.unlink()

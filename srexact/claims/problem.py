@@ -11,18 +11,15 @@ from typing import Any
 from srexact.assumptions import Assumption
 from srexact.assumptions.calibration import is_calibration
 from srexact.assumptions.checking import TAIL_MASS, assumptions, check_tail_mass
-from srexact.assumptions.proposals import chain_classes
-from srexact.chain.graph import reversing_weights
-from srexact.chain.limit import limit
 from srexact.claims import witnesses
 from srexact.claims.claim import Audit, Claim, Step, literal
 from srexact.claims.description import describe
+from srexact.claims.problem_limit import limit_evidence
 from srexact.claims.prover.library import Library
 from srexact.claims.selfchecks import self_checks
 from srexact.claims.statement import Evidence, Statement, decide
 from srexact.claims.topics.examples import EXAMPLES
-from srexact.errors import InputError
-from srexact.model import Complete, Problem, ProblemLike, RationalLike, fraction_text, load, short_text
+from srexact.model import Problem, ProblemLike, RationalLike, load, short_text
 from srexact.model.rule import check_alpha
 
 _ASSUMPTIONS = (
@@ -118,7 +115,7 @@ def _statements(problem: Problem, alpha: Fraction, tail_mass: Fraction) -> list[
     found = assumptions(problem, alpha, tail_mass, literal)
     sources: list[Callable[[], Evidence]] = [
         *(partial(_assumption, problem, name, outcome) for name, outcome in found.items()),
-        partial(_limit, problem, alpha),
+        partial(limit_evidence, problem, alpha),
     ]
     return [replace(s, evidence=source) for s, source in zip((*_ASSUMPTIONS, _LIMIT), sources, strict=True)]
 
@@ -132,54 +129,6 @@ def _assumption(problem: Problem, name: str, found: Assumption) -> Evidence:
         steps=(Step(found.finding, f"all {len(problem):,} states" if found.holds else "a witness", True),),
         remedy=found.remedy or "",
         data=witnesses.WITNESSES[name](problem, found),
-    )
-
-
-def _weights(problem: Problem) -> list[str] | None:
-    """μ by state, which is empty if all are 1; ``None`` where the closed form does not give the law."""
-    classes = chain_classes(problem)
-    recurrent = problem.optimal() & False
-    for rows in classes:
-        recurrent[rows] = True
-    if len(classes) > 1 and not recurrent.all():
-        return None
-    if isinstance(problem.neighbours, Complete):
-        return []
-    found = reversing_weights(problem.proposals, recurrent)
-    if found is None:
-        return None
-    texts = [fraction_text(value) for value in found[1]]
-    return [texts[code] for code in found[0].tolist()] if len(texts) > 1 else []
-
-
-def _limit(problem: Problem, alpha: Fraction) -> Evidence:
-    try:
-        result = limit(problem, alpha=alpha)
-    except InputError as error:  # too dense to eliminate, or two routes of equal rate
-        return Evidence(verdict="undecided", finding=f"Not decided: {literal(error)}.")
-    mass, weights = result.optimal_mass, _weights(problem)
-    share = "all" if result.optimal else "none" if mass == 0 else f"only {mass.text(12)}"
-    finding = f"As M grows, the search keeps {share} of its mass on the optimum"
-    if weights is None:
-        return Evidence(
-            verdict="undecided",
-            finding=f"{finding}, by an elimination that has no certificate.",
-            paragraphs=(
-                "Certificates cover reversible proposals, with one closed class or no transient state. This "
-                "chain is of another kind, so the figure is that of `srexact limit` alone.",
-                *result.notes,
-            ),
-        )
-    return Evidence(
-        verdict="checked" if result.optimal else "refuted",
-        finding=f"{finding}.",
-        paragraphs=result.notes,
-        steps=(Step(f"The limit's mass on the optimum is {mass.text(12)}", "exact", mass.is_exact),),
-        data={
-            "classes": witnesses.classes(problem),
-            "weights": weights or None,
-            "optimal_mass": fraction_text(mass.to_fraction()),
-        },
     )
 
 

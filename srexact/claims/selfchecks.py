@@ -75,6 +75,17 @@ def _printed_sum() -> Cases:
             yield f"symbolic_accept at M = {tests}, n = {needed}", found.degree() <= tests and all(agree)
 
 
+def _binomial_tails() -> Cases:
+    """Past the reach of the recursion, and at shares of M that floating point would round up too far."""
+    for p, (tests, needed) in product(_CHANCES, ((20, 15), (45, 45), (100, 55), (100, 7), (100, 1))):
+        tail = sum(math.comb(tests, k) * p**k * (1 - p) ** (tests - k) for k in range(needed, tests + 1))
+        got = accept(p, tests=tests, alpha=Fraction(needed, tests))
+        yield (
+            f"accept at p = {p}, M = {tests}, n = {needed}",
+            (got.accept.exact, got.reject.exact) == (tail, 1 - tail),
+        )
+
+
 def _close(found: Number | None, wanted: Any) -> bool:
     return found is not None and bool(abs(found.to_mpmath() - wanted) <= abs(wanted) * 10 ** (2 - _DIGITS))
 
@@ -86,7 +97,7 @@ def _large_tests() -> Cases:
         got = accept(p, tests=tests, alpha=Fraction(needed, tests))
         with mpmath.workdps(2 * _DIGITS):
             passing = mpmath.mpf(p.numerator) / p.denominator
-            agree = []
+            agree: list[bool] = []
             for chance, count, mass, mean in (
                 (passing, needed, got.accept, got.tests_if_accepted),
                 (1 - passing, tests - needed + 1, got.reject, got.tests_if_rejected),
@@ -102,7 +113,8 @@ def _large_tests() -> Cases:
 
 def _passing() -> Cases:
     """P as the mean over the ruler of the output's distribution function, which ``cuts`` make linear."""
-    laws = [Uniform("1/2", "1/4"), Uniform("1/4", "1/2"), Uniform(1, 2), Discrete([-1, "1/4", "3/4", 3])]
+    laws: list[Uniform | Discrete] = [Uniform("1/2", "1/4"), Uniform("1/4", "1/2"), Uniform(1, 2)]
+    laws.append(Discrete([-1, "1/4", "3/4", 3]))
     cuts = [Fraction(i, 4) for i in range(5)]
 
     def below(law: Uniform | Discrete, t: Fraction) -> Fraction:
@@ -171,6 +183,24 @@ def _matrices() -> Cases:
         yield f"symbolic_matrix {where}", list(map(_exact, symbolic_matrix(problem, **rule))) == wanted
 
 
+def _enclosed_chain() -> Cases:
+    """Normal outputs take the route through balls. Equations 4 and 5 in mpmath give a second one."""
+    problem = Problem.from_laws([Normal(mean, "1/3") for mean in ("1/5", "1/2", "7/10")], ruler=(0, 1))
+    chances = [chance.to_mpmath() for chance in pass_probabilities(problem).values()]
+    for tests, alpha in _RULES:
+        rows, n = matrix(problem, tests=tests, alpha=alpha).matrix, math.ceil(alpha * tests)
+        law = stationary(problem, tests=tests, alpha=alpha).stationary.values()
+        with mpmath.workdps(2 * _DIGITS):
+            a = [
+                sum(math.comb(t - 1, t - n) * p**n * (1 - p) ** (t - n) for t in range(n, tests + 1))
+                for p in chances
+            ]
+            agree = [_close(found, weight / sum(a)) for found, weight in zip(law, a, strict=True)]
+            for x, z in product(range(3), repeat=2):
+                agree.append(_close(rows[x][z], 1 - (sum(a) - a[x]) / 2 if x == z else a[z] / 2))
+        yield f"matrix and stationary on normal laws, M = {tests}, α = {alpha}", all(agree)
+
+
 def _stationary() -> Cases:
     for where, problem, rule, model in _chains():
         law = dict(enumerate(map(_exact, stationary(problem, **rule).stationary.values()), 1))
@@ -190,10 +220,12 @@ def _limits() -> Cases:
 _CHECKS: tuple[tuple[str, Callable[[], Cases], str], ...] = (
     ("acceptance", _acceptance, "A and the law and means of T equal the pass-or-fail recursion."),
     ("printed sum", _printed_sum, "The symbolic A is equation 4's sum, as a polynomial in p."),
+    ("binomial tail", _binomial_tails, "A equals P(Bin(M, p) ≥ n) exactly, for M up to 100."),
     ("large M", _large_tests, "Enclosures agree with equation 4's terms, summed in mpmath."),
     ("pass probability", _passing, "P equals the integral of the output's distribution over the ruler."),
     ("matrix", _matrices, "The exact and symbolic matrices equal equations 3 and 4, entry by entry."),
     ("stationary law", _stationary, "The law solves πP = π exactly, for asymmetric proposals too."),
+    ("enclosed chain", _enclosed_chain, "With normal outputs, the matrix and the law agree with mpmath."),
     ("limit", _limits, "The limit is that of the corrected theorem, ties with α included."),
 )
 

@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from srexact.recheck import Recheck
 
 
+_SCOPE = "Each was checked against the checker's own statement of the claim, not the report's wording."
+
+
 def recheck(
     folder: Annotated[
         Path, typer.Argument(metavar="[FOLDER]", help="Where `srexact verify` wrote its report.")
@@ -44,7 +47,7 @@ def recheck(
             print_table(["claim", "verdict", "certificate"], rows)
         unmet = require_coq and not faults and result.coq.status == "skipped"
         say(
-            *(faults or [_summary(result)]),
+            *(faults or [_summary(result), _SCOPE]),
             *result.coq.messages,
             *["Coq was required, so this fails."] * unmet,
         )

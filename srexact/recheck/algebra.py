@@ -9,6 +9,7 @@ import re
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import lru_cache
+from itertools import chain
 
 from srexact.recheck.data import Invalid, require, shown
 
@@ -38,7 +39,8 @@ class Algebra:
 
     def _spend(self, terms: int) -> None:
         self._work -= terms + 1
-        require(self._work >= 0, f"the formulas expand to more than {WORK:,} terms")
+        if self._work < 0:
+            raise Invalid(f"the formulas expand to more than {WORK:,} terms")
 
     def add(self, left: Polynomial, right: Polynomial, sign: int = 1) -> Polynomial:
         self._spend(len(left) + len(right))
@@ -58,6 +60,7 @@ class Algebra:
 
     def expand(self, node: ast.expr, values: Mapping[str, Polynomial]) -> Polynomial:
         """The polynomial that ``node`` denotes, with ``values`` in place of the names that they give."""
+        self._spend(0)
         match node:
             case ast.Constant(value=int(number)) if type(number) is int:
                 return _tidy({(): Fraction(number)})
@@ -70,15 +73,22 @@ class Algebra:
                 return self.add(self.expand(node.left, values), self.expand(node.right, values), sign)
             case ast.BinOp(op=ast.Mult()):
                 return self.multiply(self.expand(node.left, values), self.expand(node.right, values))
-            case ast.BinOp(op=ast.Div(), right=ast.Constant(value=int(divisor))) if divisor > 0:
+            case ast.BinOp(op=ast.Div(), right=ast.Constant(value=int(divisor))) if divisor > 1:
                 return self.multiply(self.expand(node.left, values), {(): Fraction(1, divisor)})
             case ast.Call(func=ast.Name(id=name), keywords=[]):
-                arguments = [sorted(self.expand(argument, values).items()) for argument in node.args]
-                texts = ("+".join("*".join((str(c), *atoms)) for atoms, c in terms) for terms in arguments)
-                atom = f"{name}({','.join(text or '0' for text in texts)})"
-                require(len(atom) <= TEXT_LENGTH, f"an argument of {shown(name)} is too long")
-                return {(atom,): Fraction(1)}
+                arguments = [self.expand(argument, values) for argument in node.args]
+                self._spend(sum(map(len, arguments)))
+                return {(_atom(name, arguments),): Fraction(1)}
         raise Invalid("a formula may use only names, whole numbers, functions, +, -, * and / by a number")
+
+
+def _atom(function: str, arguments: list[Polynomial]) -> str:
+    length = 0
+    for atoms in chain.from_iterable(arguments):
+        length += 1 + sum(map(len, atoms))
+        require(length <= TEXT_LENGTH, "the arguments of a function are too long")
+    texts = ("+".join("*".join((str(c), *atoms)) for atoms, c in sorted(a.items())) or "0" for a in arguments)
+    return f"{function}({','.join(texts)})"
 
 
 def _tidy(terms: Polynomial) -> Polynomial:

@@ -1,11 +1,10 @@
 """The claims about one problem. Each function checks the evidence, and returns whether the claim holds."""
 
-from collections import Counter
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from srexact.recheck.data import expect, fields, fraction, items, require, same, shown
+from srexact.recheck.data import afford, expect, fields, fraction, items, require, same, shown, total
 from srexact.recheck.passing import Chance
 from srexact.recheck.problem import Problem, reach
 
@@ -57,7 +56,7 @@ def unequal_chances(evidence: Any, there: Fraction, back: Fraction) -> None:
 
 
 def symmetric(problem: Problem, evidence: Any) -> bool:
-    if same(evidence, {"pair": None}):
+    if evidence == {"pair": None}:
         require(problem.is_symmetric, "the proposals are not symmetric")
         return True
     x, z = map(problem.state, items(fields(evidence, "pair", "chances")[0], 2))
@@ -95,9 +94,8 @@ def order_preserved(problem: Problem, evidence: Any) -> bool:
 
 def threshold(problem: Problem) -> Chance | None:
     """The largest P of a state that is not optimal."""
-    states = problem.one_of_each()
-    least = min(map(problem.loss, states))
-    return max((problem.chance(x) for x in states if problem.loss(x) > least), default=None)
+    rivals = (x for x in problem.one_of_each() if problem.loss(x) > problem.least_loss)
+    return max(map(problem.chance, rivals), default=None)
 
 
 def alpha_converges(problem: Problem, evidence: Any) -> bool:
@@ -111,44 +109,52 @@ def alpha_converges(problem: Problem, evidence: Any) -> bool:
 
 def limit_mass(problem: Problem, members: set[int], alpha: Fraction, mu: list[Fraction] | None) -> Fraction:
     """The limit's mass on optimal states within one closed class: the weights L of ``theory``, times μ."""
-    states, least = problem.one_of_each(members), min(map(problem.loss, problem.one_of_each()))
+    states = problem.one_of_each(members)
     best = max(map(problem.chance, states))
     level, tied = (Chance(alpha), Fraction(1, 2)) if Chance(alpha) < best else (best, Fraction(1))
-    sizes: dict[int, Any] = Counter()
-    for x in members:
-        sizes[problem.law_of[x]] += mu[x] if mu else 1
-    weights = {
-        x: sizes[problem.law_of[x]] * (1 if level < problem.chance(x) else tied)
+    of_law = {
+        problem.law_of[x]: Fraction(1) if level < problem.chance(x) else tied
         for x in states
         if not problem.chance(x) < level
     }
-    return Fraction(sum(w for x, w in weights.items() if problem.loss(x) == least), sum(weights.values()))
+    weights = {x: of_law[law] * (mu[x] if mu else 1) for x in members if (law := problem.law_of[x]) in of_law}
+    return total(w for x, w in weights.items() if problem.loss(x) == problem.least_loss) / total(
+        weights.values()
+    )
+
+
+def _reversing_weights(problem: Problem, classes: list[set[int]], weights: Any) -> list[Fraction] | None:
+    """μ, for which the proposals within each class are reversible. ``None`` stands for all ones."""
+    if weights is None and problem.is_symmetric:
+        return None
+    require(problem.rows is not None, "the complete neighbourhood takes no weights")
+    afford(weights, sum(map(len, problem.edges[0])))
+    mu = [Fraction(1)] * len(problem) if weights is None else [*map(fraction, items(weights, len(problem)))]
+    require(min(mu) > 0, "a weight is not positive")
+    balanced = all(
+        mu[x] * problem.proposes(x, z) == mu[z] * problem.proposes(z, x)
+        for members in classes
+        for x in members
+        for z in members.intersection(problem.edges[0][x])
+    )
+    require(balanced, "the proposals are not reversible for the weights")
+    return mu
 
 
 def limit_optimal(problem: Problem, evidence: Any) -> bool:
+    """A start in a closed class stays there. Any other may end in any class, which gives two bounds."""
     listed, weights, stated = fields(evidence, "classes", "weights", "optimal_mass")
     classes = closed_classes(problem, listed)
-    mu = None if weights is None else [fraction(weight) for weight in items(weights, len(problem))]
-    require(mu is None or (problem.rows is not None and min(mu) > 0), "the weights are not valid")
-    if mu or not problem.is_symmetric:
-        for members in classes:
-            flows = (
-                (mu[x] if mu else 1) * problem.proposes(x, z) - (mu[z] if mu else 1) * problem.proposes(z, x)
-                for x in members
-                for z in members.intersection(problem.edges[0][x])
-            )
-            require(not any(flows), "the proposals are not reversible for the weights")
-    require(
-        len(classes) == 1 or sum(map(len, classes)) == len(problem), "a transient state has several fates"
-    )
-    mass = Fraction(0)
-    for members in classes:
-        share = Fraction(len(members), len(problem))
-        if len(classes) == 1 or problem.start is not None:
-            share = Fraction(len(classes) == 1 or problem.state(problem.start) in members)
-        mass += share * limit_mass(problem, members, problem.alpha, mu)
-    expect(stated, mass, "the limit's mass on the optimum")
-    return mass == 1
+    mu = _reversing_weights(problem, classes, weights)
+    masses = [limit_mass(problem, members, problem.alpha, mu) for members in classes]
+    starts = set(range(len(problem))) if problem.start is None else {problem.state(problem.start)}
+    shares = [Fraction(len(members & starts), len(starts)) for members in classes]
+    settled = total(share * mass for share, mass in zip(shares, masses, strict=True))
+    low, high = (settled + (1 - sum(shares)) * mass for mass in (min(masses), max(masses)))
+    for bound, value in zip(items(stated, 2), (low, high), strict=True):
+        expect(bound, value, "a bound on the limit's mass on the optimum")
+    require(low == 1 or high < 1, "the bounds do not decide whether the limit is optimal")
+    return low == 1
 
 
 CLAIMS = {

@@ -12,7 +12,18 @@ from typing import Any, Literal
 from srexact.recheck.assumptions import CLAIMS
 from srexact.recheck.cases import CASES
 from srexact.recheck.coq import FormalResult, check_formal, sources
-from srexact.recheck.data import Invalid, fields, fraction, items, read_json, require, same, shown, text
+from srexact.recheck.data import (
+    FILE_BYTES,
+    PROOF_BYTES,
+    Invalid,
+    fields,
+    fraction,
+    items,
+    read_json,
+    require,
+    shown,
+    text,
+)
 from srexact.recheck.logic import Theorem, check_lemmas
 from srexact.recheck.problem import Problem
 from srexact.recheck.theory import AXIOMS, GOALS
@@ -58,22 +69,24 @@ def recheck(
         stated = {text(_entry(claim, "id")): claim for claim in items(listed)}
         require(len(stated) == len(listed), "claims.json lists a claim twice")
         checkers = _checkers(root, name, alpha, set(stated))
-        found = {key: _outcome(root, key, stated.get(key), checker) for key, checker in checkers.items()}
+        limit = PROOF_BYTES if name is None else FILE_BYTES
+        found = {key: _outcome(root, key, stated.get(key), check, limit) for key, check in checkers.items()}
         outcomes = [found[key] for key in {**stated, **found} if key in found]
-        errors += [f"{shown(key)} is no claim that this checker knows" for key in stated if key not in found]
+        unknown = [key for key in stated if key not in found]
+        require(not unknown, f"this checker knows no claim {shown(unknown)[1:-1]}")
         require(items(checks), "claims.json records no self-check")
         failed = [_entry(check, "name") for check in checks if _entry(check, "passed") is not True]
         require(not failed, f"the library that wrote this audit failed its self-checks {shown(failed)}")
     except Invalid as error:
         errors.append(str(error))
+    except RecursionError:
+        errors.append("a file is nested too deeply")
     sound = not errors and all(outcome.established for outcome in outcomes)
     if coq == "skip" or not sound:
         reason = "that was asked for" if sound else "the certificates must pass first"
         formal = FormalResult("skipped", (f"The Coq theorems were not checked: {reason}.",))
     elif name is not None and coq == "auto":
-        formal = FormalResult(
-            "skipped", ("The Coq theorems were not checked: they are the paper's audit's.",)
-        )
+        formal = FormalResult("skipped", ("The Coq theorems were not checked: they concern the paper.",))
     else:
         formal = check_formal(root / "coq" if name is None else sources())
     enough = formal.status == "passed" or (formal.status == "skipped" and coq != "require")
@@ -118,18 +131,16 @@ def _problem_claim(key: str, problem: Problem, digest: str, certificate: dict[st
     return "undecided" if evidence is None else "checked" if CLAIMS[key](problem, evidence) else "refuted"
 
 
-def _outcome(root: Path, key: str, stated: Any, checker: Checker) -> Outcome:
+def _outcome(root: Path, key: str, stated: Any, checker: Checker, limit: int) -> Outcome:
     verdict = None
     try:
         require(stated is not None, "claims.json leaves it out")
         verdict, path = text(_entry(stated, "verdict")), f"certificates/{key}.json"
         require(_entry(stated, "certificate") == path, f"its certificate must be {path}")
-        certificate = read_json(root / path)
+        certificate = read_json(root / path, limit)
         require(certificate.get("claim") == key, f"its certificate is for {shown(certificate.get('claim'))}")
         earned = checker(certificate)
-        require(
-            verdict == earned and same(certificate["verdict"], earned), f"its certificate shows: {earned}"
-        )
+        require(verdict == certificate["verdict"] == earned, f"its evidence earns the verdict {earned}")
     except Invalid as error:
         return Outcome(key, verdict, False, str(error))
     except RecursionError:

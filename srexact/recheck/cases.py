@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from srexact.recheck import assumptions
-from srexact.recheck.data import expect, fields, fraction, integer, items, require, shown, text
+from srexact.recheck.data import afford, expect, fields, fraction, integer, items, require, same, shown, text
 from srexact.recheck.examples import calibrators_fit, calibrators_propose, example1, example2, example4
 from srexact.recheck.passing import Chance, Law
 from srexact.recheck.problem import Problem
@@ -40,6 +40,7 @@ def _candidate(p: Fraction, tests: int, needed: int) -> tuple[Fraction, Fraction
 
 def _narrow_ruler(evidence: Any) -> str:
     ruler, laws, stated = fields(evidence, "ruler", "laws", "pass_probabilities")
+    afford(evidence)
     (low, high), (better, worse) = map(fraction, items(ruler, 2)), map(Law.read, items(laws, 2))
     require(low < high and better.atoms and worse.atoms, "it needs a ruler and two discrete laws")
     chances = [Chance.of(law, (low, high), maximize=False).base for law in (better, worse)]
@@ -60,7 +61,7 @@ def _thresholds(evidence: Any) -> str:
 def _mass_stays(evidence: Any) -> str:
     """Each case meets the premises of ``mass_stays`` at a state that Theorem 2.5 leaves with nothing."""
     cases = items(*fields(evidence, "counterexamples"))
-    require(cases, "it has no counterexample")
+    require(0 < len(cases) <= 20, "it needs from 1 to 20 counterexamples")
     for case in cases:
         keys = "problem", "alpha", "state", "pass_probability", "from_tests", "optimal_mass"
         name, share, label, stated, tests, mass = fields(case, *keys)
@@ -70,7 +71,7 @@ def _mass_stays(evidence: Any) -> str:
         expect(stated, p, "the pass probability")
         require(alpha < p < max(map(problem.chance, states)).base, "the state is not between α and the best")
         require(
-            integer(tests, 1, 10**30) * (p - alpha) ** 2 >= 4, f"the bound does not hold from M = {tests}"
+            same(tests, math.ceil(4 / (p - alpha) ** 2)), f"the bound does not start at M = {shown(tests)}"
         )
         expect(mass, assumptions.limit_mass(problem, states, alpha, None), "the limit's mass on the optimum")
     return "refuted"

@@ -2,6 +2,8 @@
 
 import json
 import re
+import reprlib
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -9,7 +11,12 @@ from typing import Any
 
 FORMAT = 1
 FILE_BYTES = 64 * 2**20
-FRACTION_LENGTH = 250_000
+PROOF_BYTES = 2**20  # a certificate of the paper's audit
+FRACTION_LENGTH = 25_000
+ARITHMETIC = 10**11  # operations, times the square of the longest number's length
+
+_BRIEF = reprlib.Repr()
+_BRIEF.maxlevel, _BRIEF.maxstring = 2, 70
 
 
 class Invalid(Exception):
@@ -22,17 +29,11 @@ def require(condition: object, reason: str) -> None:
 
 
 def shown(value: object) -> str:
-    text = repr(value)
+    text = _BRIEF.repr(value)
     return text if len(text) <= 70 else text[:67] + "..."
 
 
-def read_bytes(path: Path) -> bytes:
-    require(path.is_file(), f"{path.name} is missing")
-    require(path.stat().st_size <= FILE_BYTES, f"{path.name} is past the limit of {FILE_BYTES:,} bytes")
-    return path.read_bytes()
-
-
-def read_json(path: Path) -> dict[str, Any]:
+def read_json(path: Path, limit: int = FILE_BYTES) -> dict[str, Any]:
     """A file's JSON object, which must carry the format version that this checker reads."""
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -41,7 +42,9 @@ def read_json(path: Path) -> dict[str, Any]:
         return dict(pairs)
 
     try:
-        content = json.loads(read_bytes(path), object_pairs_hook=unique)
+        require(path.is_file(), f"{path.name} is missing")
+        require(path.stat().st_size <= limit, f"{path.name} is past the limit of {limit:,} bytes")
+        content = json.loads(path.read_bytes(), object_pairs_hook=unique)
     except (ValueError, RecursionError, OSError) as error:
         raise Invalid(f"{path.name} cannot be read as JSON ({error})") from None
     require(isinstance(content, dict), f"{path.name} holds no JSON object")
@@ -50,9 +53,9 @@ def read_json(path: Path) -> dict[str, Any]:
     return dict(content)
 
 
-def same(found: object, expected: object) -> bool:
-    """Equality as JSON, where ``true``, ``1`` and ``1.0`` all differ."""
-    return json.dumps(found, sort_keys=True) == json.dumps(expected, sort_keys=True)
+def same(found: object, expected: int) -> bool:
+    """In JSON, ``true``, ``1`` and ``1.0`` all differ."""
+    return type(found) is int and found == expected
 
 
 def expect(found: object, expected: Fraction, name: str) -> None:
@@ -61,22 +64,21 @@ def expect(found: object, expected: Fraction, name: str) -> None:
 
 def fields(value: Any, *names: str) -> list[Any]:
     """The values of an object that has these keys and no other."""
-    require(
-        isinstance(value, dict) and set(value) == set(names),
-        f"{shown(value)} must have exactly the keys {list(names)}",
-    )
+    if not isinstance(value, dict) or set(value) != set(names):
+        raise Invalid(f"{shown(value)} must have exactly the keys {list(names)}")
     return [value[name] for name in names]
 
 
 def items(value: Any, count: int | None = None) -> list[Any]:
-    require(isinstance(value, list), f"{shown(value)} is not a list")
-    require(count in (None, len(value)), f"{shown(value)} must have {count} entries")
-    return list(value)
+    if not isinstance(value, list) or count not in (None, len(value)):
+        raise Invalid(f"{shown(value)} is not a list" + ("" if count is None else f" of length {count}"))
+    return value
 
 
 def text(value: Any) -> str:
-    require(isinstance(value, str), f"{shown(value)} is not text")
-    return str(value)
+    if not isinstance(value, str):
+        raise Invalid(f"{shown(value)} is not text")
+    return value
 
 
 def integer(value: Any, low: int, high: int) -> int:
@@ -91,3 +93,24 @@ def fraction(value: Any) -> Fraction:
         raise Invalid(f"{shown(value)} is not a fraction a/b of at most {FRACTION_LENGTH:,} characters")
     # Decimal reads any number of digits, where int() stops at 4,300.
     return Fraction(int(Decimal(found[1])), int(Decimal(found[2] or 1)))
+
+
+def afford(numbers: Any, operations: int = 0) -> None:
+    """Refuse ``numbers`` that are too long to be used once each, and in so many more ``operations``."""
+    lengths = [len(number) for number in re.findall(r"[0-9/]+", json.dumps(numbers))]
+    longest = max(lengths, default=0)
+    require(
+        (len(lengths) + operations) * longest**2 <= ARITHMETIC,
+        f"numbers of {longest:,} characters are past the limit for a problem of this size",
+    )
+
+
+def total(terms: Iterable[Fraction]) -> Fraction:
+    """A sum, refused once its denominator outgrows those of two of the longest fractions."""
+    result = Fraction(0)
+    for term in terms:
+        result += term
+        require(
+            result.denominator.bit_length() <= 8 * FRACTION_LENGTH, "a sum's denominator is past the limit"
+        )
+    return result

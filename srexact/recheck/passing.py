@@ -5,16 +5,16 @@ rounding. Near the mean they come from the Taylor series, and far from it from L
 """
 
 import decimal
-from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, lru_cache
 from typing import Any
 
-from srexact.recheck.data import Invalid, fields, fraction, items, require
+from srexact.recheck.data import Invalid, fields, fraction, items, require, total
 
 Ruler = tuple[Fraction, Fraction]
+Tail = tuple[int, Fraction, Fraction]  # a sign, a distance from the mean, and a variance
 
 
 @dataclass(frozen=True)
@@ -29,12 +29,11 @@ class Law:
     @staticmethod
     def read(value: Any) -> "Law":
         if isinstance(value, dict) and "values" in value:
-            values, chances = ([*map(fraction, items(v))] for v in fields(value, "values", "probabilities"))
-            atoms = tuple(zip(values, items(chances, len(values)), strict=True))
-            require(
-                sum(chances) == 1 and min(chances) > 0, "a law's probabilities must be positive and sum to 1"
-            )
-            return Law(sum((v * chance for v, chance in atoms), Fraction(0)), atoms=atoms)
+            values, stated = map(items, fields(value, "values", "probabilities"))
+            chances = [fraction(chance) for chance in items(stated, len(values))]
+            require(total(chances) == 1 and min(chances) > 0, "a law's chances must be positive and sum to 1")
+            atoms = tuple(zip(map(fraction, values), chances, strict=True))
+            return Law(total(v * chance for v, chance in atoms), atoms=atoms)
         kind = "variance" if isinstance(value, dict) and "variance" in value else "half_width"
         mean, spread = map(fraction, fields(value, "mean", kind))
         require(spread >= 0, f"a law has a negative {kind}")
@@ -45,7 +44,7 @@ class Law:
     def shortfall(self, t: Fraction) -> Fraction:
         """E(t − H)⁺. For a normal law, sd·E(Z − |t − mean|/sd)⁺ must be added."""
         if self.atoms:
-            return sum((chance * (t - value) for value, chance in self.atoms if value < t), Fraction(0))
+            return total(chance * (t - value) for value, chance in self.atoms if value < t)
         if abs(t - self.mean) < self.half_width:
             return (t - self.mean + self.half_width) ** 2 / (4 * self.half_width)
         return max(t - self.mean, Fraction(0))
@@ -53,26 +52,20 @@ class Law:
     def is_covered(self, ruler: Ruler, tail_mass: Fraction) -> bool:
         low, high = ruler
         if not self.variance:
-            ends = [value for value, _ in self.atoms] or [
-                self.mean - self.half_width,
-                self.mean + self.half_width,
-            ]
-            return low <= min(ends) and max(ends) <= high
+            centres = [value for value, _ in self.atoms] or [self.mean]
+            return low <= min(centres) - self.half_width and max(centres) + self.half_width <= high
         gaps = (high - self.mean, self.mean - low)
         # Where the mean is beyond an end, the mass beyond that end is 1 less the tail on the near side.
         base = sum(gap < 0 for gap in gaps) - tail_mass
-        return (
-            _sign(base, lambda d: [(-1 if g < 0 else 1) * _tail(abs(g), self.variance, d)[0] for g in gaps])
-            < 0
-        )
+        return _is_negative(base, [(-1 if gap < 0 else 1, abs(gap), self.variance) for gap in gaps], 0)
 
 
 @dataclass(frozen=True)
 class Chance:
-    """``base``, plus sign·sd·E(Z − distance/sd)⁺ for each (sign, distance, variance) of ``tails``."""
+    """``base``, plus sign·sd·E(Z − distance/sd)⁺ for each of ``tails``."""
 
     base: Fraction
-    tails: tuple[tuple[int, Fraction, Fraction], ...] = ()
+    tails: tuple[Tail, ...] = ()
 
     @staticmethod
     def of(law: Law, ruler: Ruler, maximize: bool) -> "Chance":
@@ -88,18 +81,22 @@ class Chance:
     def __lt__(self, other: "Chance") -> bool:
         if self.tails == other.tails:
             return self.base < other.base
-        tails = [*self.tails, *((-sign, *rest) for sign, *rest in other.tails)]
-        return _sign(self.base - other.base, lambda d: [t[0] * _tail(t[1], t[2], d)[1] for t in tails]) < 0
+        negated = ((-sign, distance, variance) for sign, distance, variance in other.tails)
+        return _is_negative(self.base - other.base, [*self.tails, *negated], 1)
 
 
-def _sign(base: Fraction, terms: Callable[[int], list[Decimal]]) -> int:
-    """The sign of ``base`` plus some terms, which are computed to a given number of digits."""
+def _is_negative(base: Fraction, tails: list[Tail], moment: int) -> bool:
+    """Whether ``base``, plus the tails' masses (``moment`` 0) or mean excesses (1), is below zero."""
+    # Where tails alone decide, and all are far out, a common factor keeps the largest from underflowing.
+    nearest = Fraction(0) if base else min(distance**2 / variance for _, distance, variance in tails)
+    lift = nearest if nearest > 100 else Fraction(0)
     for digits in (30, 300):
         with decimal.localcontext(decimal.Context(digits + 40, Emin=-(10**17), Emax=10**17, traps=[])):
-            parts = [_decimal(base), *terms(digits)]
-            # The last term outweighs anything that has underflowed.
-            if abs(sum(parts)) > sum(map(abs, parts), Decimal(f"1e-{10**16}")).scaleb(5 - digits):
-                return 1 if sum(parts) > 0 else -1
+            parts = [_decimal(base), *(sign * _tail(d, v, lift, digits)[moment] for sign, d, v in tails)]
+            # The scale's starting value outweighs anything that has underflowed.
+            value, scale = sum(parts, Decimal(0)), sum((abs(part) for part in parts), Decimal(f"1e-{10**16}"))
+            if abs(value) > scale.scaleb(5 - digits):
+                return value < 0
     raise Invalid("two probabilities agree to 300 digits, so their order is not established")
 
 
@@ -110,26 +107,26 @@ def _decimal(value: Fraction) -> Decimal:
 @cache
 def _root_two_pi(digits: int) -> Decimal:
     """From π/2 = Σ k!/(2k + 1)!!, whose terms more than halve."""
-    term = total = Decimal(1)
+    term = series = Decimal(1)
     for k in range(1, 4 * (digits + 40)):
         term = term * k / (2 * k + 1)
-        total += term
-    return 2 * total.sqrt()
+        series += term
+    return 2 * series.sqrt()
 
 
 @lru_cache(maxsize=2**16)
-def _tail(distance: Fraction, variance: Fraction, digits: int) -> tuple[Decimal, Decimal]:
-    """P(Z > z) and sd·E(Z − z)⁺ at z = distance/sd ≥ 0, each to ``digits`` digits."""
+def _tail(distance: Fraction, variance: Fraction, lift: Fraction, digits: int) -> tuple[Decimal, Decimal]:
+    """P(Z > z) and sd·E(Z − z)⁺ at z = distance/sd ≥ 0, times exp(``lift``/2), to ``digits`` digits."""
     sd, small = _decimal(variance).sqrt(), Decimal(1).scaleb(-digits - 20)
     z = _decimal(distance) / sd
-    density = (-z * z / 2).exp() / _root_two_pi(digits)
+    density = _decimal((lift - distance**2 / variance) / 2).exp() / _root_two_pi(digits)
     if z < 8:  # Up to 18 digits cancel here. From k = 64 on, each term is under half the one before.
-        term, total, k = z, z, 0
-        while k < 64 or term > small * total:
+        term, series, k = z, z, 0
+        while k < 64 or term > small * series:
             k += 1
             term = term * z * z / (2 * k + 1)
-            total += term
-        beyond = Decimal("0.5") - density * total
+            series += term
+        beyond = Decimal("0.5") - density * series
         return beyond, sd * (density - z * beyond)
     depth, low, high = 4, Decimal(0), Decimal(1)
     while abs(high - low) > small * low:  # Cut with nothing and with too much, the fraction is bracketed.

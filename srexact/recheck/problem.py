@@ -6,7 +6,18 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from srexact.recheck.data import fields, fraction, integer, items, require, shown, text
+from srexact.recheck.data import (
+    Invalid,
+    afford,
+    fields,
+    fraction,
+    integer,
+    items,
+    require,
+    shown,
+    text,
+    total,
+)
 from srexact.recheck.passing import Chance, Law, Ruler
 
 TRANSITIONS = 20_000_000
@@ -33,6 +44,7 @@ class Problem:
     def read(content: dict[str, Any]) -> "Problem":
         keys = "states laws law_of ruler proposals maximize start alpha tail_mass name format"
         states, laws, law_of, ruler, proposals, maximize, start, *rest = fields(content, *keys.split())
+        afford([laws, ruler, rest[:2]])
         labels, laws = [text(label) for label in items(states)], [Law.read(law) for law in items(laws)]
         law_of = [integer(law, 0, len(laws) - 1) for law in items(law_of, len(labels))]
         (low, high), (alpha, tail_mass) = map(fraction, items(ruler, 2)), map(fraction, rest[:2])
@@ -54,7 +66,8 @@ class Problem:
         return {label: x for x, label in enumerate(self.labels)}
 
     def state(self, label: Any) -> int:
-        require(text(label) in self._numbers, f"{shown(label)} is not a state")
+        if text(label) not in self._numbers:
+            raise Invalid(f"{shown(label)} is not a state")
         return self._numbers[label]
 
     def proposes(self, x: int, z: int) -> Fraction:
@@ -73,6 +86,10 @@ class Problem:
         """The mean, negated when maximising, so that smaller is always better."""
         mean = self.laws[self.law_of[x]].mean
         return -mean if self.maximize else mean
+
+    @cached_property
+    def least_loss(self) -> Fraction:
+        return min(map(self.loss, self.one_of_each()))
 
     def one_of_each(self, states: Iterable[int] | None = None) -> list[int]:
         """One state for each law that occurs among ``states``."""
@@ -106,18 +123,20 @@ class Problem:
 
 def _read_rows(proposals: Any, size: int) -> list[dict[int, Fraction]]:
     chances, patterns, row_of = fields(proposals, "chances", "rows", "row_of")
+    patterns = [items(pattern) for pattern in items(patterns)]
+    row_of = [integer(i, 0, len(patterns) - 1) for i in items(row_of, size)]
+    require(len(set(row_of)) == len(patterns), "a row of proposals belongs to no state")
+    count = sum(len(patterns[i]) for i in row_of)
+    require(count <= TRANSITIONS, f"there are more than {TRANSITIONS:,} proposals")
+    afford(chances, count)
     chances, rows = [fraction(chance) for chance in items(chances)], []
-    for pattern in items(patterns):
-        pairs = [items(entry, 2) for entry in items(pattern)]
+    for pattern in patterns:
+        pairs = [items(entry, 2) for entry in pattern]
         row = {integer(step, 0, size - 1): chances[integer(i, 0, len(chances) - 1)] for step, i in pairs}
         require(len(row) == len(pairs), "a row of proposals repeats a step")
-        require(
-            sum(row.values()) == 1 and min(row.values()) > 0, "a row of proposals is not a probability law"
-        )
+        require(total(row.values()) == 1 and min(row.values()) > 0, "a row of proposals is not a law")
         rows.append(row)
-    chosen = [rows[integer(i, 0, len(rows) - 1)] for i in items(row_of, size)]
-    require(sum(map(len, chosen)) <= TRANSITIONS, f"there are more than {TRANSITIONS:,} proposals")
-    return chosen
+    return [rows[i] for i in row_of]
 
 
 def reach(origins: Iterable[int], following: Callable[[int], Iterable[int]], within: set[int]) -> set[int]:

@@ -30,7 +30,8 @@ class Library:
     def prove(self, claim_id: str, lemmas: Iterable[Lemma]) -> Argument:
         """Prove ``lemmas`` in order. Later claims may cite them only if all of them hold."""
         known, cited = dict(self._statements), set[str]()
-        stored, steps = [], []
+        stored: list[dict[str, Any]] = []
+        steps = []
         for lemma in lemmas:
             search = Search(lemma, known)
             proof = search.proof()
