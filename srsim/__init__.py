@@ -20,8 +20,12 @@ if TYPE_CHECKING:
     from srsim.solve.solution import Solution as Solution
     from srsim.space import Categories as Categories
     from srsim.space import Ordered as Ordered
+    from srsim.studies.crosscheck import Rig as Rig
+    from srsim.studies.crosscheck import crosscheck as crosscheck
 
 _HOMES = {
+    "crosscheck": "srsim.studies.crosscheck",
+    "Rig": "srsim.studies.crosscheck",
     "minimize": "srsim.solve.driver",
     "maximize": "srsim.solve.driver",
     "Optimizer": "srsim.solve.optimizer",

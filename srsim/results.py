@@ -2,10 +2,11 @@
 
 import csv
 import dataclasses
+import io
 import math
 import os
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +17,7 @@ from numpy.typing import NDArray
 
 from srexact.model import InputError
 from srexact.model.cells import guard_cell
+from srexact.model.files import check_target, write_atomically
 from srsim.search.landscape import Landscape
 from srsim.search.plan import STOPS, Plan
 from srsim.search.records import Batch, run_type, trace_type
@@ -57,34 +59,26 @@ class _Columns:
     @classmethod
     def check_path(cls, path: str | os.PathLike[str]) -> Path:
         """Refuse a path that cannot be written, or that holds anything but an earlier table of this kind."""
-        target, header = Path(path), ",".join(cls._names()).encode()
-        if target.is_dir() or not target.resolve().parent.is_dir():
-            raise InputError(f"{target} cannot be written; give a file in a folder that exists")
-        if not os.access(target.resolve().parent, os.W_OK):
-            raise InputError(f"{target} cannot be written: its folder is read-only; choose another")
-        if target.exists() and not target.is_file():
-            raise InputError(f"{target} is not a regular file; choose another name")
-        if target.exists():
+        target, header = check_target(path, overwrite=True), ",".join(cls._names()).encode()
+        if target.is_file():
             with target.open("rb") as file:
                 head = file.read(len(header))
             if head not in (b"", header):
                 raise InputError(f"{target} holds something else, which would be lost; choose another name")
-        return target.resolve()
+        return target
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write the table, whole or not at all. Only an earlier table of this kind is overwritten."""
-        target, columns = self.check_path(path), self.columns()
-        draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
-        try:
-            with draft.open("w", encoding="utf-8", newline="") as file:
-                writer = csv.writer(file)
-                writer.writerow(columns)
-                for first in range(0, len(columns["run"]), _CSV_CHUNK):
-                    cells = (_cells(column[first : first + _CSV_CHUNK]) for column in columns.values())
-                    writer.writerows(zip(*cells, strict=True))
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        write_atomically(self.check_path(path), _csv_chunks(self.columns()), overwrite=True)
+
+
+def _csv_chunks(columns: Mapping[str, NDArray[Any]]) -> Iterator[str]:
+    yield ",".join(columns) + "\r\n"
+    for first in range(0, len(columns["run"]), _CSV_CHUNK):
+        cells = (_cells(column[first : first + _CSV_CHUNK]) for column in columns.values())
+        text = io.StringIO()
+        csv.writer(text).writerows(zip(*cells, strict=True))
+        yield text.getvalue()
 
 
 def _cells(column: NDArray[Any]) -> Iterable[Any]:
@@ -154,11 +148,21 @@ class Trace(_Columns):
 
 
 @dataclass(frozen=True)
+class Unfinished:
+    """Where a run stood when a failure or Ctrl-C ended it. The tests of its last candidate are left out."""
+
+    run: int
+    incumbent: str
+    iterations: int
+    simulations: int
+
+
+@dataclass(frozen=True)
 class Runs:
     """The summary of ``runs`` finished runs, of ``requested``.
 
     ``objective`` is the true mean of the recommended state and ``optimal_fraction`` the share of runs that
-    recommend an optimum; each is ``None`` where it is unknown. ``recommended`` counts the 20 commonest states.
+    recommend an optimum; each is ``None`` where it is unknown. ``recommended`` counts the commonest states.
     """
 
     problem: str
@@ -174,6 +178,7 @@ class Runs:
     optimal_fraction: float | None
     stops: Mapping[str, int]
     recommended: Mapping[str, int]
+    unfinished: tuple[Unfinished, ...]
     notes: tuple[str, ...]
     _batch: Batch = field(repr=False, compare=False)
     _landscape: Landscape = field(repr=False, compare=False)
@@ -183,7 +188,9 @@ class Runs:
     def per_run(self) -> PerRun:
         runs, marks, landscape = self._batch.runs, self._batch.checkpoints, self._landscape
         return PerRun(
-            **{name: landscape.labels(runs[name]) for name in ("start", "final", "recommended")},
+            start=landscape.labels(runs["start"]),
+            final=landscape.labels(runs["final"]),
+            recommended=landscape.labels(runs["recommended"]),
             **{name: runs[name] for name in ("run", "iterations", "simulations", "rejections")},
             stop=np.array(STOPS, dtype=object)[runs["stop"]],
             start_estimate=runs["start_estimate"],
@@ -219,7 +226,7 @@ class Runs:
 
 def joined(batches: Iterable[Batch], landscape: Landscape, plan: Plan) -> Batch:
     """The batches as one, in the order of their runs."""
-    state = landscape.walk.number_type
+    state: Any = landscape.walk.number_type
     empty = np.empty(0, run_type(state)), np.empty((0, len(plan.checkpoints)), state)
     parts = [Batch(*empty, np.empty(0, trace_type(state))), *batches]
     parts.sort(key=lambda part: [*part.runs["run"][:1], *part.trace["run"][:1], -1][0])
@@ -227,6 +234,7 @@ def joined(batches: Iterable[Batch], landscape: Landscape, plan: Plan) -> Batch:
         np.concatenate([part.runs for part in parts]),
         np.concatenate([part.checkpoints for part in parts]),
         np.concatenate([part.trace for part in parts]),
+        sorted(cut for part in parts for cut in part.cut),
     )
 
 
@@ -251,6 +259,10 @@ def summarise(
         float(landscape.optimal(runs["recommended"]).mean()) if known else None,
         {STOPS[code]: count for code, count in sorted(Counter(runs["stop"].tolist()).items())},
         dict(zip(landscape.labels(states[commonest]), counts[commonest].tolist(), strict=True)),
+        tuple(
+            Unfinished(run, ",".join(landscape.walk.coordinates(incumbent)), iterations, simulations)
+            for run, incumbent, iterations, simulations in batch.cut
+        ),
         tuple(notes),
         batch,
         landscape,

@@ -107,8 +107,8 @@ def run(
     )
     if plan.start_replications > plan.budget:
         raise InputError(
-            f"the budget is {plan.budget}, less than the {plan.start_replications} replications at the start; "
-            "raise it, or lower --start-replications"
+            f"the budget is {plan.budget}, less than the {plan.start_replications} replications at the "
+            "start; raise it, or lower --start-replications"
         )
     if trace and budget is None and min_decrease is None and not until_optimum:
         check_trace(count * plan.iterations)
@@ -120,7 +120,7 @@ def run(
     usual_jobs = 1 if executor is None else max(8, os.cpu_count() or 1)
     workers = whole(usual_jobs if jobs is None else jobs, "the number of jobs", 1, JOBS)
 
-    job = Job(loaded, plan, _compiles(engine, landscape, plan, count), landscape)
+    job = Job(loaded, plan, compiles(engine, landscape, plan, count), landscape)
     harvest = spread(job, count, workers, executor, progress)
     batch = joined(harvest.batches, landscape, plan)
     notes = _notes(loaded, landscape, plan, batch, count, unlimited)
@@ -175,7 +175,7 @@ def _checkpoints(given: Iterable[int], runs: int) -> tuple[int, ...]:
     return tuple(marks)
 
 
-def _compiles(engine: Engine, landscape: Landscape, plan: Plan, runs: int) -> bool:
+def compiles(engine: Engine, landscape: Landscape, plan: Plan, runs: int) -> bool:
     engine = _choice(engine, ("auto", "plain", "compiled"), "the engine")
     able = isinstance(landscape.source, LawSource | ExampleSource) and (
         isinstance(landscape.walk, ListedWalk)

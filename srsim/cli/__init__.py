@@ -1,6 +1,7 @@
 """The ``srsim`` command."""
 
 from srexact.cli.common import new_app, run_app
+from srsim.cli.crosscheck import crosscheck
 from srsim.cli.pilot import pilot
 from srsim.cli.run import run
 from srsim.cli.solve import solve
@@ -8,7 +9,7 @@ from srsim.errors import SimulationError
 
 app = new_app(
     "Run stochastic ruler searches: on the paper's examples, on tables, and on your own simulation.",
-    [solve, run, pilot],
+    [solve, run, crosscheck, pilot],
 )
 
 

@@ -29,7 +29,7 @@ from srexact.errors import InputError
 from srsim.errors import Interrupted, SimulationError
 
 if TYPE_CHECKING:
-    from srsim.results import Estimate, Runs
+    from srsim.results import Estimate, Runs, Unfinished
 
 _STOPS, _WORKERS, _OUTPUT = "Stops (the first that holds ends a run)", "Workers", "Output"
 _ENDINGS = {
@@ -122,7 +122,7 @@ def run(
     from srsim.results import PerRun, Trace
     from srsim.search.cluster import cluster
 
-    paths = [kind.check_path(path) for kind, path in ((PerRun, csv), (Trace, trace)) if path]
+    paths = [kind.check_path(path).resolve() for kind, path in ((PerRun, csv), (Trace, trace)) if path]
     if len(set(paths)) < len(paths):
         raise InputError(f"--csv and --trace both name {csv}; give each its own file")
     failure: BaseException | None = None
@@ -158,19 +158,27 @@ def run(
             raise
         result, failure = error.partial, error
 
-    warn(*result.notes)
-    if as_json:
-        print_json(result)
-    elif result.runs:
-        _print(result)
+    # The files go first: a closed pipe on standard output must not lose them.
     if csv and result.runs:
         result.per_run.to_csv(csv)
     if trace and result.trace and (result.runs or len(result.trace.run)):
         result.trace.to_csv(trace)
+    warn(*result.notes, *map(_stood, result.unfinished))
+    if as_json:
+        print_json(result)
+    elif result.runs:
+        _print(result)
     if isinstance(failure, Interrupted):
         raise typer.Exit(130)
     if failure:
         raise failure
+
+
+def _stood(cut: "Unfinished") -> str:
+    return (
+        f"Run {cut.run} stood at {cut.incumbent} after {cut.iterations:,} iterations and "
+        f"{cut.simulations:,} simulations."
+    )
 
 
 def _row(name: str, estimate: "Estimate") -> list[str]:

@@ -92,7 +92,9 @@ class CompiledLoop:
         except (InputError, KeyboardInterrupt) as error:
             failure = error
         done, rows = work.cursor[kernel.RUN], work.cursor[kernel.ROWS]
-        return Batch(work.runs[:done], work.marks[:done], work.trace[:rows].copy(), failure)
+        begun = work.runs[done : done + work.cursor[kernel.BEGUN]]
+        cut = begun[["run", "final", "iterations", "simulations"]].tolist()
+        return Batch(work.runs[:done], work.marks[:done], work.trace[:rows].copy(), cut, failure)
 
 
 class Replicator:
@@ -116,7 +118,7 @@ def _exposed_generator() -> tuple[np.random.Generator, Array]:
     Through the array the compiled loop begins a new stream for each run without a return to Python.
     """
     bits = np.random.SFC64(0)
-    words = np.frombuffer((ctypes.c_uint64 * 4).from_address(bits.ctypes.state_address), np.uint64)
+    words = np.ctypeslib.as_array((ctypes.c_uint64 * 4).from_address(bits.ctypes.state_address))
     if not np.array_equal(words, bits.state["state"]["state"]):
         raise InputError(f"NumPy {np.__version__} stores SFC64 in an unknown way; use the engine plain")
     return np.random.Generator(bits), words

@@ -1,11 +1,12 @@
 """``Job``: a problem and a plan, which can be sent to another process and run there in batches."""
 
+import signal
 import sys
 import threading
 import time
 from contextlib import suppress
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, ClassVar
 
 import cloudpickle
 
@@ -20,7 +21,9 @@ from srsim.search.simulation import Simulation
 
 
 class Job:
-    """``halt`` reaches the batches that run in this process."""
+    """``halt`` reaches the batches that run in this process, and ``parent_halt`` those of a local worker."""
+
+    parent_halt: ClassVar[Any] = None  # a semaphore, since an event's lock could die with a killed worker
 
     def __init__(
         self, problem: Loaded, plan: Plan, compiled: bool, landscape: Landscape | None = None
@@ -32,11 +35,17 @@ class Job:
     def __call__(self, first: int, count: int) -> Batch:
         began = time.perf_counter()
         if self.compiled:
-            batch: Batch = self.loop.run_batch(first, count, self.halt.is_set)
+            batch: Batch = self.loop.run_batch(first, count, self._halted)
         else:
-            batch = plain.run_batch(self.landscape, self.plan, first, count, self.halt.is_set)
+            batch = plain.run_batch(self.landscape, self.plan, first, count, self._halted)
         batch.seconds = time.perf_counter() - began
         return batch
+
+    def _halted(self) -> bool:
+        if self.parent_halt is not None and self.parent_halt.acquire(False):
+            self.parent_halt.release()  # for the next worker
+            return True
+        return self.halt.is_set()
 
     @cached_property
     def loop(self) -> Any:
@@ -74,6 +83,12 @@ class Job:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _revive, (self.payload,)
+
+
+def serve(parent_halt: Any) -> None:
+    """Prepare a local worker. Ctrl-C goes to the whole process group, but only the parent should answer."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    Job.parent_halt = parent_halt
 
 
 @lru_cache(maxsize=2)

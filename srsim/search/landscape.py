@@ -115,7 +115,7 @@ def _simulated(simulation: Simulation) -> Landscape:
 
 
 def _is(simulation: Simulation, example: Simulation) -> bool:
-    """Whether this is the example, with at most its ruler, neighbourhood, sense, schedule or start changed."""
+    """Whether this has the example's simulator and states, whatever its other settings."""
     ours, theirs = simulation.lattice, example.lattice
     return (
         simulation.simulate is example.simulate

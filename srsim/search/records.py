@@ -1,6 +1,6 @@
 """What the loops write down: a record for each run and, in a trace, one for each iteration."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from srexact.model import InputError
 TRACE_ROWS = 20_000_000
 
 Records = NDArray[Any]
+Cut = tuple[int, int, int, int]  # a run that was cut short, its incumbent, iterations and simulations
 
 
 def run_type(state: type = np.int64) -> np.dtype[Any]:
@@ -40,11 +41,12 @@ def check_trace(rows: int) -> None:
 class Batch:
     """The runs that a worker finished, and the error or interrupt that kept it from the rest.
 
-    The trace also holds the iterations of a run that was cut short, since they were paid for.
+    The trace also holds the iterations of a run that was ``cut`` short, since they were paid for.
     """
 
     runs: Records
     checkpoints: Records
     trace: Records
+    cut: list[Cut] = field(default_factory=list)
     failure: BaseException | None = None
     seconds: float = 0.0

@@ -27,7 +27,8 @@ class LawSource:
     """A problem's output laws, as floats.
 
     Law i is of the kind ``kinds[i]``. A uniform or normal one is ``location + scale·draw``, a row of
-    ``shapes``. A discrete one has the entries ``starts[i]`` to ``starts[i + 1]`` of ``values`` and ``cumulative``.
+    ``shapes``. A discrete one has the entries ``starts[i]`` to ``starts[i + 1]`` of ``values`` and
+    ``cumulative``.
     """
 
     def __init__(self, problem: Problem) -> None:

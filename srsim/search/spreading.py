@@ -1,6 +1,5 @@
-"""Spreading runs over workers. A run's streams depend on its number alone, so any split gives the same runs."""
+"""Spreading runs over workers. A run's streams depend on its number alone, so every split agrees."""
 
-import signal
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -8,7 +7,7 @@ from dataclasses import dataclass, field
 
 from srexact.model import InputError
 from srsim.errors import SimulationError
-from srsim.search.job import Job
+from srsim.search.job import Job, serve
 from srsim.search.records import Batch, check_trace
 
 Progress = Callable[[int, int], None]
@@ -16,6 +15,7 @@ Progress = Callable[[int, int], None]
 _BATCH_SECONDS = 0.2  # long enough to hide the cost of sending a batch, short enough to show progress
 _BATCH_RUNS = 50_000
 _GROWTH = 8
+_GRACE_SECONDS = 3  # for halted workers to hand back what they have
 
 
 @dataclass
@@ -59,10 +59,10 @@ def spread(job: Job, runs: int, jobs: int, executor: Executor | None, progress: 
     harvest = Harvest(runs, progress)
     try:
         if executor is not None:
-            _share(job, executor, jobs, harvest, patient=False)
+            _share(job, executor, job.halt.set, jobs, harvest)
         elif min(jobs, runs) > 1:
-            with _local_pool(job, min(jobs, runs)) as pool:
-                _share(job, pool, min(jobs, runs), harvest, patient=job.compiled)
+            with _local_pool(job, min(jobs, runs)) as (pool, halt):
+                _share(job, pool, halt, min(jobs, runs), harvest)
         else:
             while harvest.wants_more:
                 harvest.add(job(*harvest.next_batch(1)))
@@ -71,8 +71,7 @@ def spread(job: Job, runs: int, jobs: int, executor: Executor | None, progress: 
     return harvest
 
 
-def _share(job: Job, executor: Executor, workers: int, harvest: Harvest, *, patient: bool) -> None:
-    """``patient`` waits for halted batches, which hand back the runs that they had finished."""
+def _share(job: Job, executor: Executor, halt: Callable[[], None], workers: int, harvest: Harvest) -> None:
     pending: set[Future[Batch]] = set()
     try:
         while harvest.failure is None and (pending or harvest.wants_more):
@@ -85,9 +84,9 @@ def _share(job: Job, executor: Executor, workers: int, harvest: Harvest, *, pati
     except BrokenExecutor as error:
         raise _lost(error) from error
     finally:
-        job.halt.set()
+        halt()
         started = [future for future in pending if not future.cancel()]
-        for future in wait(started, None if patient else 0).done:
+        for future in wait(started, _GRACE_SECONDS).done:
             if not future.cancelled() and future.exception() is None:
                 late = future.result()
                 late.failure = None
@@ -109,21 +108,19 @@ def _lost(error: Exception) -> SimulationError:
 
 
 @contextmanager
-def _local_pool(job: Job, workers: int) -> Iterator[Executor]:
-    """Threads for the compiled loop, which releases the interpreter's lock; otherwise fresh processes."""
+def _local_pool(job: Job, workers: int) -> Iterator[tuple[Executor, Callable[[], None]]]:
+    """Workers, and how to halt them. The compiled loop releases the interpreter's lock: it gets threads."""
     if job.compiled:
         job.loop  # noqa: B018  compile here, where Ctrl-C is heard
         with ThreadPoolExecutor(workers) as threads:
-            yield threads
+            yield threads, job.halt.set
         return
     import loky
 
     job.payload  # noqa: B018  refuse what cannot be sent before any process starts
-    # Ctrl-C goes to the whole process group. Only this process should answer it.
-    processes = loky.ProcessPoolExecutor(
-        workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
-    )
+    halt = loky.backend.get_context().Semaphore(0)
+    processes = loky.ProcessPoolExecutor(workers, initializer=serve, initargs=(halt,))
     try:
-        yield processes
+        yield processes, halt.release
     finally:
         processes.shutdown(kill_workers=True)

@@ -116,7 +116,7 @@ class OpenWalk:
 
     reversible = True  # μ is the number of neighbours, provided that neighbours are mutual
 
-    def __init__(self, space: Space, neighbours: Any, start: Mapping[str, Any] | None) -> None:
+    def __init__(self, space: Space, neighbours: Any, start: Any) -> None:
         if not (callable(neighbours) or isinstance(neighbours, Complete | Grid | Torus)):
             raise InputError(
                 f"the neighbourhood {quoted(neighbours)} needs the states listed, and {space.size:,} are too "
