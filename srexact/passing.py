@@ -16,7 +16,7 @@ from srexact.errors import UndecidedError
 from srexact.model import Discrete, Law, Normal, Problem, ProblemLike, Ruler, load
 from srexact.model.proposals import Indices
 from srexact.numbers.number import Number
-from srexact.numbers.scalars import Scalar, certify, check_digits, decided_sign, precision, to_fmpq
+from srexact.numbers.scalars import Scalar, between, certify, check_digits, decided_sign, precision, to_fmpq
 
 T = TypeVar("T")
 
@@ -90,7 +90,10 @@ class PassProbability:
 
 def _normal_excess(z: Scalar) -> Scalar:
     """E(Z − z)⁺ for a standard normal Z."""
-    return (-z * z / 2).exp() / (2 * arb.pi()).sqrt() - z * (z / arb(2).sqrt()).erfc() / 2
+    x = z / arb(2).sqrt()
+    # Far out, Arb's bound on erfc over a ball is too coarse to keep a digit. erfc is monotone: use the ends.
+    tail = x.erfc() if x < 1000 else between(x.lower().erfc(), x.upper().erfc())
+    return (-z * z / 2).exp() / (2 * arb.pi()).sqrt() - z * tail / 2
 
 
 def _shortfall(law: Law, t: Fraction) -> Fraction:

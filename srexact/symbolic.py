@@ -1,6 +1,6 @@
 """Equations 3 and 4 as the paper prints them, in sympy: p, R and the ruler may all be symbols."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import comb
 from typing import Any
@@ -11,6 +11,7 @@ from srexact import limits
 from srexact.errors import InputError, quoted
 from srexact.model import Discrete, Law, Normal, Problem, ProblemLike, load
 from srexact.model.rule import check_alpha, passes_needed
+from srexact.model.tables.sources import is_sequence
 from srexact.numbers.parse import RationalLike, probability, rational, whole
 from srexact.passing import pass_probability
 
@@ -105,13 +106,15 @@ def _shortfall(law: Law, t: Expression) -> Expression:
 
 
 def _pass_expressions(problem: Problem, ruler: Sequence[Expression] | None) -> list[Expression]:
-    given = ruler or (problem.ruler.low, problem.ruler.high)
+    given = (problem.ruler.low, problem.ruler.high) if ruler is None else ruler
+    if not is_sequence(given) or len(given) != 2:
+        raise InputError(f"the ruler is {quoted(ruler)}; give a pair, such as ('a', 'b') or (0, 'b')")
     low, high = (_expression(end, "the ruler") for end in given)
     if (high - low).is_nonpositive:
         raise InputError(f"the ruler ({low}, {high}) is empty; give its lower end a first, with a < b")
     of_law = []
     for law in problem.laws:
-        exact = None if ruler else pass_probability(law, problem.ruler, problem.maximize).exact
+        exact = pass_probability(law, problem.ruler, problem.maximize).exact if ruler is None else None
         if exact is None:
             passing = (_shortfall(law, high) - _shortfall(law, low)) / (high - low)
             of_law.append(1 - passing if problem.maximize else passing)
@@ -135,15 +138,17 @@ def symbolic_matrix(
     the symbols p_1, p_2, … in place of the pass probabilities, and ``ruler=("a", "b")`` writes them in terms
     of the ruler. ``proposals`` is a matrix, or ``"R"`` for a symbol R_i_j on each edge. M may be a symbol.
     """
-    listed = isinstance(problem, list | tuple)
-    model = Problem.from_p([0] * len(problem)) if isinstance(problem, list | tuple) else load(problem)  # type: ignore[arg-type]
+    listed = list(problem) if isinstance(problem, list | tuple) else []
+    if any(isinstance(entry, Law | Mapping) or is_sequence(entry) for entry in listed):
+        listed = []
+    model = Problem.from_p([0] * len(listed)) if listed else load(problem)
     size = whole(len(model), "the number of states, in a symbolic matrix,", 1, limits.SYMBOLIC_STATES)
     if ruler is not None and (p is not None or model.kind == "p"):
         raise InputError("p is given directly here, so a ruler has no meaning; leave one of them out")
     if p is not None:
         passes = [sympy.Symbol(f"{p}_{row + 1}") for row in range(size)]
     elif listed:
-        passes = [_expression(value, "p") for value in problem]  # type: ignore[union-attr]
+        passes = [_expression(value, "p") for value in listed]
     else:
         passes = _pass_expressions(model, ruler)
     tests, needed = _rule(tests, alpha)
@@ -159,7 +164,13 @@ def _proposal_rows(problem: Problem, given: Any) -> list[list[Expression]]:
             for z, chance in problem.proposals.row(x):
                 row[z] = sympy.Symbol(f"{given}_{x + 1}_{z + 1}") if given else sympy.Rational(chance)
         return rows
-    rows = [[_expression(cell, "R") for cell in row] for row in getattr(given, "tolist", lambda: given)()]
-    if len(rows) != size or any(len(row) != size for row in rows):
+    cells = given.tolist() if hasattr(given, "tolist") else given
+    if not is_sequence(cells) or not all(is_sequence(row) and len(row) == size for row in [cells, *cells]):
         raise InputError(f"the proposals are {quoted(given)}; give a {size} × {size} matrix, a row a state")
+    rows = [[_expression(cell, "R") for cell in row] for row in cells]
+    for number, row in enumerate(rows, 1):
+        if any(cell.is_negative for cell in row) or (sympy.Add(*row) - 1).is_positive:
+            raise InputError(
+                f"row {number} of the proposals is {quoted(row)}; give probabilities that add up to at most 1"
+            )
     return rows

@@ -9,6 +9,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import accumulate
 
 from flint import arb
 
@@ -53,8 +54,11 @@ class Asymptotics:
 
     def growth(self, powers: Powers) -> int:
         """−1, 0 or 1, as this product of A's tends to 0, is constant, or grows without bound."""
-        if len(powers) == 2 and powers[0][1] == -powers[1][1]:
-            return 1 if powers[1][1] > 0 else -1  # q rises with p, so the higher level decides
+        # Each A vanishes against that of the next level, and the last against 1. The product is one of such
+        # ratios, raised to the running sums of its exponents; where those share a sign, the order decides.
+        signs = {total < 0 for total in accumulate(exponent for _, exponent in powers) if total}
+        if len(signs) == 1:
+            return 1 if signs.pop() else -1
         if powers not in self._growth:
             self._growth[powers] = self._decide(powers)
         return self._growth[powers]
@@ -69,8 +73,8 @@ class Asymptotics:
         )
         if not sign:
             raise UndecidedError(
-                "two routes through this chain vanish at the same exponential rate, so the limit is undecided "
-                "and may not exist; change alpha slightly, or use `stationary` at a large M"
+                "two routes through this chain vanish at the same exponential rate, so the limit is "
+                "undecided and may not exist; change alpha slightly, or use `stationary` at a large M"
             )
         return sign
 

@@ -1,6 +1,6 @@
 """The limit of π(M) as M → ∞, for any α, and the threshold that α must exceed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from srexact.by_state import ByState
 from srexact.chain.leading import Asymptotics, Leading
@@ -16,10 +16,11 @@ from srexact.passing import levels
 class Limit:
     """The limit law, which is always exact, and whether all of it lies on optimal states.
 
-    ``alpha_threshold`` is the largest P of a state that is not optimal: under the paper's assumptions the
-    limit is optimal exactly when α exceeds it. It is ``None`` if no optimal state has a larger P, for then no
-    α will do. ``p_best`` and ``p_second`` are p* and p₂, the two largest distinct pass probabilities; p₂ is the
-    threshold unless optimal states differ in P. Both are 0 where there is no such state.
+    ``alpha_threshold`` is the largest P of a state that is not optimal: on a connected neighbourhood with
+    reversible proposals, the limit is optimal exactly when α exceeds it. It is ``None`` if no optimal state
+    has a larger P, for then no α will do. ``p_best`` and ``p_second`` are p* and p₂, the two largest distinct
+    pass probabilities; p₂ is the threshold unless optimal states differ in P. Each is 0 where there is no
+    such state.
     """
 
     limit: ByState
@@ -30,6 +31,7 @@ class Limit:
     p_second: Number
     classes: tuple[ClosedClass, ...]
     notes: tuple[str, ...]
+    _threshold_decides: bool = field(default=True, repr=False)
 
 
 def limit(problem: ProblemLike, *, alpha: RationalLike = 1, digits: int | None = None) -> Limit:
@@ -47,6 +49,7 @@ def limit(problem: ProblemLike, *, alpha: RationalLike = 1, digits: int | None =
 
     top = len(found.values) - 1
     rival = int(found.of_state[~problem.optimal()].max(initial=-1))
+    enterable = int(found.enterable.sum())
     return Limit(
         chain.by_state(solved.overall, number),
         number(solved.optimal) == 1,
@@ -56,4 +59,5 @@ def limit(problem: ProblemLike, *, alpha: RationalLike = 1, digits: int | None =
         pass_probability(top - 1),
         chain.describe(solved, number),
         chain.notes,
+        chain.reversing is not None and len(chain.classes) == 1 and len(chain.classes[0]) >= enterable,
     )

@@ -53,7 +53,8 @@ def accept(
     print_table(
         ["quantity", "value"], [[name, "undefined" if v is None else v] for name, v in values.items()]
     )
+    cost = result.tests_mean.text(9 if result.tests > 9999 else 4)
     say(
         f"A candidate needs {result.needed:,} of {result.tests:,} tests. It is accepted with probability "
-        f"{result.accept.text(4)}, and costs {result.tests_mean.text(9 if tests > 9999 else 4)} tests on average."
+        f"{result.accept.text(4)}, and costs {cost} tests on average."
     )

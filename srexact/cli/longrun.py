@@ -79,17 +79,21 @@ def limit_sentences(result: "Limit", alpha: str, digits: int | None = None) -> l
     threshold, mass = result.alpha_threshold, result.optimal_mass
     share = "all" if result.optimal else "none" if mass == 0 else f"only {shown(mass, digits)}"
     sentences = [f"With α = {alpha}, as M grows the search keeps {share} of its mass on the optimum."]
-    if threshold is None:
+    if not result._threshold_decides:
+        edge = shown(threshold, digits)
+        verdict = "no α would do" if threshold is None else f"any α above {edge} would do"
+        sentences += [
+            f"On a connected neighbourhood with reversible proposals, {verdict}.",
+            "This neighbourhood is not one, so α alone does not decide the limit: see `srexact check`.",
+        ]
+    elif threshold is None:
         sentences.append(
             "No α mends this: a state that is not optimal passes tests as often as any. Widen the ruler."
         )
-    elif result.optimal:
-        sentences.append(f"The threshold that α must exceed is {shown(threshold, digits)}.")
-    elif threshold.compare(alpha) != -1:
+    elif not result.optimal:
         sentences.append(f"For all of it to lie there, α must exceed {shown(threshold, digits)}.")
+    elif threshold.compare(0) == 0:
+        sentences.append("So it does with every α.")
     else:
-        sentences.append(
-            f"α is above the threshold {shown(threshold, digits)}, so the neighbourhood is the cause: "
-            "see `srexact check`."
-        )
+        sentences.append(f"The threshold that α must exceed is {shown(threshold, digits)}.")
     return sentences

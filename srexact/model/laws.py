@@ -66,6 +66,8 @@ class Discrete:
     mean: Fraction
 
     def __init__(self, outcomes: Mapping[RationalLike, RationalLike] | Iterable[RationalLike]) -> None:
+        if isinstance(outcomes, str) or not isinstance(outcomes, Iterable):
+            raise InputError(f"the outcomes are {quoted(outcomes)}; give a list, or a mapping to weights")
         weights: dict[Fraction, Fraction] = {}
         for outcome, weight in (outcomes if isinstance(outcomes, Mapping) else Counter(outcomes)).items():
             value = rational(outcome, "an outcome")

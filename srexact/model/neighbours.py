@@ -126,7 +126,7 @@ class Product(Neighbourhood):
         place = np.ravel_multi_index(tuple(states.ranks.T), states.shape)
         # The extra entry sends the padding −1 to itself.
         row_at = np.append(np.argsort(place), -1).astype(np.int32)
-        return row_at[table[place]]
+        return np.asarray(row_at[table[place]])
 
     def __str__(self) -> str:
         return "*".join(map(str, self.factors))

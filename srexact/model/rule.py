@@ -167,6 +167,7 @@ def _alpha_steps(alpha: AlphaLike) -> tuple[tuple[int, Fraction], ...]:
     )
     if not steps or steps[0][0] or len({k for k, _ in steps}) < len(steps):
         raise InputError(
-            f"alpha is {quoted(alpha)}; give one value for iteration 0 and one for each change, as 0.6,0.9@100"
+            f"alpha is {quoted(alpha)}; give one value for iteration 0 and one for each change, "
+            "as 0.6,0.9@100"
         )
     return tuple(step for i, step in enumerate(steps) if not i or step[1] != steps[i - 1][1])

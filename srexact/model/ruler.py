@@ -23,7 +23,8 @@ class Ruler:
         a, b = rational(low, "the ruler's lower end"), rational(high, "the ruler's upper end")
         if a >= b:
             raise InputError(
-                f"the ruler ({short_text(a)}, {short_text(b)}) is empty; give its lower end a first, with a < b"
+                f"the ruler ({short_text(a)}, {short_text(b)}) is empty; "
+                "give its lower end a first, with a < b"
             )
         object.__setattr__(self, "low", a)
         object.__setattr__(self, "high", b)

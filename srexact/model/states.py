@@ -21,7 +21,7 @@ def label_of(state: object) -> str:
 
 
 class States:
-    """States in row order. ``ranks[i, d]`` is the place of state i along axis d, whose values are ``axes[d]``."""
+    """States in row order. Along axis d, state i has the value ``axes[d][ranks[i, d]]``."""
 
     def __init__(
         self, axes: Sequence[Sequence[str]], ranks: NDArray[np.int64], names: Sequence[str] | None = None

@@ -1,13 +1,16 @@
 """``Number``: an exact value or a proven enclosure, as users see it."""
 
 import math
+import re
+import sys
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from flint import arb, fmpq, fmpz
 
 from srexact.errors import InputError, UndecidedError
-from srexact.numbers.parse import rational
+from srexact.numbers.parse import RationalLike, rational
 from srexact.numbers.scalars import (
     DEFAULT_DIGITS,
     Scalar,
@@ -29,9 +32,9 @@ class Number:
 
     __slots__ = ("_digits", "_value")
 
-    def __init__(self, value: Scalar | Fraction | int, digits: int = DEFAULT_DIGITS) -> None:
-        if isinstance(value, Fraction | int):
-            value = to_fmpq(value)
+    def __init__(self, value: Scalar | RationalLike, digits: int = DEFAULT_DIGITS) -> None:
+        if not isinstance(value, fmpq | arb):
+            value = to_fmpq(rational(value))
         elif isinstance(value, arb) and value.is_zero():
             value = fmpq(0)
         self._value = value
@@ -122,7 +125,7 @@ class Number:
         return _scientific(rounded, exponent), _scientific(-(-rad // unit) * unit, exponent)
 
     def to_json(self) -> dict[str, str | None]:
-        """``decimal``, ``radius`` and ``exact``, as strings; the truth is within the radius of the decimal."""
+        """``decimal``, ``radius`` and ``exact``, as strings. The truth is within the radius."""
         # A few guard digits keep the rounding from widening an enclosure that has few certain ones.
         decimal, radius = self._decimal(min(self._digits + 1, self.digits + 4))
         short = self.is_exact and self._value.height_bits() <= _JSON_EXACT_BITS
@@ -144,7 +147,16 @@ class Number:
         return f"Number({self})"
 
     def __format__(self, spec: str) -> str:
-        return format(float(self), spec) if spec and spec[-1] in "eEfFgG%" else format(str(self), spec)
+        """As a float is formatted, or from the certain digits where a float would lose some."""
+        if not spec or spec[-1] not in "eEfFgG%":
+            return format(str(self), spec)
+        near = float(self)
+        text = format(near, spec)
+        in_range = sys.float_info.min <= abs(near) < math.inf or self.is_infinite or self._value == 0
+        if in_range and len(re.sub(r"[eE].*|\D", "", text).lstrip("0")) <= sys.float_info.dig:
+            return text
+        decimal = self._decimal(max(self.digits, len(text) + 20) if self.is_exact else max(self.digits, 1))[0]
+        return format(Decimal(decimal), spec)
 
     def compare(self, other: object) -> int | None:
         """−1, 0 or 1 as this is below, equal to or above ``other``; ``None`` if that is undecided."""
@@ -202,8 +214,12 @@ INFINITY = Number(arb.pos_inf())
 def _restore(key: Any, digits: int) -> Number:
     if not isinstance(key, tuple):
         return INFINITY if key == math.inf else Number(key, digits)
-    with precision(key[0][0].bit_length() + 64):
-        return Number(arb(*key), digits)
+    centre, (mantissa, exponent) = key
+    with precision(centre[0].bit_length() + 64):
+        # Arb may round a radius up by one unit in its 30 bits, so give it one that rounds to the original.
+        shift = 31 - mantissa.bit_length()
+        tight = Number(arb(centre, ((mantissa << shift) - 1, exponent - shift)), digits) if mantissa else None
+        return tight if tight is not None and tight._key() == key else Number(arb(*key), digits)
 
 
 def _scientific(mantissa: int, exponent: int) -> str:

@@ -14,11 +14,13 @@ _DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d+))?", re.ASCII)
 
 
 def rational(value: object, name: str = "the value") -> Fraction:
-    """``value`` as a fraction. Takes ``0.75``, ``"3/4"`` and ``"75%"``; a float means its shortest decimal."""
+    """A fraction from ``0.75``, ``"3/4"`` or ``"75%"``. A float means its shortest decimal."""
     if isinstance(value, Fraction):
         return value
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(exact := getattr(value, "exact", None), Fraction):  # a Number, whose text may be rounded
+        return exact
     text = str(value).strip().replace("−", "-")
     percent = text.endswith("%")
     parts = [part.strip() for part in text.removesuffix("%").split("/")]

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias, TypeVar
 from flint import arb, ctx, fmpq
 
 from srexact import limits
-from srexact.errors import UndecidedError
+from srexact.errors import InputError, UndecidedError
 from srexact.numbers.parse import whole
 
 Scalar: TypeAlias = Any  # fmpq or arb; the same code runs on both
@@ -18,6 +18,7 @@ T = TypeVar("T")
 
 DEFAULT_DIGITS = 30
 _MAX_EXTRA_BITS = 2**16
+_FRACTION_BITS = 2**30  # 128 MiB for one denominator
 _LOCK = threading.RLock()  # FLINT's precision is global to the process
 
 
@@ -29,6 +30,11 @@ def to_fraction(value: Scalar) -> Fraction:
     """An ``fmpq``, or the midpoint of a ball, as a fraction."""
     if isinstance(value, arb):
         mantissa, exponent = value.mid().man_exp()
+        if abs(exponent) > _FRACTION_BITS:
+            raise InputError(
+                f"a number near 2^{exponent + mantissa.bit_length()} is too long to write as a fraction; "
+                "compare it as it is, or use to_mpmath()"
+            )
         return int(mantissa) * Fraction(2) ** int(exponent)
     return Fraction(int(value.p), int(value.q))
 
