@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from srexact.designing import design as design
     from srexact.errors import InputError as InputError
     from srexact.errors import UndecidedError as UndecidedError
+    from srexact.finite.after import after as after
+    from srexact.finite.hitting import hitting as hitting
     from srexact.model import Discrete as Discrete
     from srexact.model import Edges as Edges
     from srexact.model import Normal as Normal
@@ -41,6 +43,8 @@ _HOMES = {
     "limit": "srexact.chain.limit",
     "matrix": "srexact.chain.matrix",
     "stationary": "srexact.chain.stationary",
+    "after": "srexact.finite.after",
+    "hitting": "srexact.finite.hitting",
     "InputError": "srexact.errors",
     "UndecidedError": "srexact.errors",
     "Discrete": "srexact.model",

@@ -8,16 +8,17 @@ import numpy as np
 from flint import arb, fmpq
 
 from srexact import limits
+from srexact.acceptance import EXACT_BITS
 from srexact.by_state import ByState
 from srexact.errors import InputError
 from srexact.finite.blocks import Blocks, blocks_of, evenly_lumped
 from srexact.finite.budget import HISTORY, Budget
 from srexact.finite.direct import Direct, operation_cost
 from srexact.finite.floats import Floats
-from srexact.finite.leaps import Course, cost_of, stretches
+from srexact.finite.leaps import Course, cost_of, exact_bits
 from srexact.finite.proposing import Factored
 from srexact.finite.readings import Law, Reader, Reading
-from srexact.finite.routes import EXACT_BITS, Route, best_answer
+from srexact.finite.routes import Route, best_answer
 from srexact.finite.steps import Arithmetic, Walk
 from srexact.model import AlphaLike, Problem, ProblemLike, RationalLike, Rule, Schedule, load, whole
 from srexact.numbers.number import Number
@@ -125,18 +126,6 @@ def budget_routes(recurrence: Budget, reader: Reader, tests: int, needed: int, d
         cost = operations * operation_cost(bits, exact=True)
         routes.append(Route("exact", cost, run(lambda: recurrence.scalars(tests, needed, fmpq))))
     return routes
-
-
-def exact_bits(blocks: Blocks, rule: Rule, iterations: int) -> int | None:
-    """How long the exact law's fractions grow in this many iterations; ``None`` if irrational or too long."""
-    each, bits = blocks.levels.exact_bits(1), 1
-    if each is None:
-        return None
-    for count, tests, _ in stretches(rule, 0, iterations):
-        bits += count * (each * tests + blocks.proposal_bits)
-        if bits > EXACT_BITS:
-            return None
-    return bits
 
 
 def _by_iterations(

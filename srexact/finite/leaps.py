@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from srexact.acceptance import EXACT_BITS
+from srexact.finite.blocks import Blocks
 from srexact.finite.steps import Arithmetic, Costs
 from srexact.model import Rule
 from srexact.numbers.scalars import Scalar
@@ -32,13 +34,13 @@ def squarings(costs: Costs, count: int) -> tuple[float, int]:
     return min(plans)
 
 
-def cost_of(arithmetic: Arithmetic, rule: Rule, iterations: int) -> float:
-    """Of the first ``iterations``; infinite as soon as it is known to be too much."""
+def cost_of(arithmetic: Arithmetic, rule: Rule, stop: int, start: int = 0) -> float:
+    """Of the iterations from ``start`` to ``stop``; infinite as soon as it is known to be too much."""
     if rule.schedule.kind == "linear":
-        costs = arithmetic.costs(max(1, 2 * iterations // 3))
-        return iterations * (costs.stage + costs.step)
+        costs = arithmetic.costs(max(1, (start + 2 * stop) // 3))
+        return (stop - start) * (costs.stage + costs.step)
     cost = 0.0
-    for count, tests, _ in stretches(rule, 0, iterations):
+    for count, tests, _ in stretches(rule, start, stop):
         costs = arithmetic.costs(tests)
         cost += costs.stage + squarings(costs, count)[0]
         if cost > LONGEST:
@@ -52,6 +54,18 @@ def stretches(rule: Rule, start: int, stop: int) -> Iterator[tuple[int, int, int
         if stage.start >= stop:
             return
         yield min(stage.stop or stop, stop) - stage.start, stage.tests, stage.needed
+
+
+def exact_bits(blocks: Blocks, rule: Rule, iterations: int) -> int | None:
+    """How long the exact law's fractions grow in this many iterations; ``None`` if irrational or too long."""
+    each, bits = blocks.levels.exact_bits(1), 1
+    if each is None:
+        return None
+    for count, tests, _ in stretches(rule, 0, iterations):
+        bits += count * (each * tests + blocks.proposal_bits)
+        if bits > EXACT_BITS:
+            return None
+    return bits
 
 
 class Course:
@@ -83,7 +97,10 @@ class Course:
         tally = leap.tally @ self._halves[0] + move @ leap.tally @ self._halves[1]
         return Leap(2 * leap.length, move @ move, tally)
 
-    def _take(self, leap: Leap, tests: int) -> None:
+    def arrived_after(self, leap: Leap) -> Scalar:
+        return self.arrived + leap.length * self.arithmetic.scalars(self.law @ leap.tally)[2]
+
+    def take(self, leap: Leap, tests: int) -> None:
         means, length = self.arithmetic.scalars(self.law @ leap.tally), leap.length
         self.simulations += length * tests * means[0]
         if self._timed:
@@ -98,10 +115,10 @@ class Course:
         self.spent += cost
         for _ in range(doublings):
             if count & 1:
-                self._take(leap, tests)
+                self.take(leap, tests)
             leap, count = self.doubled(leap), count >> 1
         for _ in range(count):
-            self._take(leap, tests)
+            self.take(leap, tests)
 
     def run(self, rule: Rule, stop: int) -> "Course":
         for stretch in stretches(rule, self.k, stop):

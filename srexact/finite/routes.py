@@ -10,7 +10,6 @@ from srexact.numbers.scalars import Scalar, certain_digits, certify, check_digit
 
 T = TypeVar("T")
 
-EXACT_BITS = 2**16
 FLOAT_DIGITS = 13  # no analysis in float64 certifies more
 INSTANT = 0.1
 
@@ -22,6 +21,10 @@ class Route(Generic[T]):
     kind: str
     cost: float
     run: Callable[[], T]
+
+
+def too_long(remedy: str) -> InputError:
+    return InputError(f"this is past the limit of about {LONGEST / 60:.0f} minutes of work; ask for {remedy}")
 
 
 def best_answer(
@@ -39,7 +42,7 @@ def best_answer(
     if balls.cost <= min(INSTANT, quick) or (digits is None and balls.cost <= quick):
         return certify(balls.run, scalars, places)
     if floats.cost > LONGEST:
-        raise InputError(f"this is past the limit of about {LONGEST / 60:.0f} minutes of work; ask for {remedy}")
+        raise too_long(remedy)
     found = 0
     if digits is None or digits <= FLOAT_DIGITS:
         with precision(1100):  # enough for 1 − x, whatever the float x

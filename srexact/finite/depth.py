@@ -1,0 +1,115 @@
+"""How the mean time to the target grows with M, at a fixed α, from the worst live block.
+
+It is at most c·(M + 1)^d·γ^M, and the *depth* γ is sharp. Logarithms of the decays are rounded to integers, so
+that the graph algorithms are exact; the rounding is charged to the ball around γ.
+
+A reversible chain is a network with conductances μ(x)·R(x, z)·A(x)·A(z). The time spent at y is at most its
+weight μ(y)·A(y) times the resistance of any path from y to the target, and the best path follows a minimum
+spanning tree. For other chains the matrix-tree theorem writes each time as a ratio of sums over forests, whose
+largest terms come from eliminating states in the (min, +) semiring.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb
+from scipy.sparse import csgraph, csr_array
+
+from srexact.chain.graph import Mask, reversing_weights
+from srexact.finite.proposing import Array, objects
+from srexact.finite.quest import Quest
+from srexact.finite.rates import Rate
+from srexact.finite.visits import System
+from srexact.numbers.scalars import Scalar, to_fmpq
+
+_UNIT_BITS = 32
+_STEEPEST = 2**50  # sums of two costs stay exact in float64
+
+
+class Depth(NamedTuple):
+    """c, d and γ. In a ``reversible`` chain, some runs never arrive if M grows faster than log_γ k."""
+
+    factor: Scalar
+    degree: int
+    depth: Scalar
+    reversible: bool
+
+
+def depth(quest: Quest, rates: list[Rate]) -> Depth | None:
+    """``None`` if the chain is too large to tell. No run may be able to stray."""
+    blocks = quest.blocks
+    used = (quest.alive | quest.target) & blocks.enterable
+    least = arb(1)
+    for level in np.unique(blocks.level[used]).tolist():
+        least = least.min(rates[level].factor)
+    if quest.is_complete:
+        best = max((rates[level].decay for level in blocks.level[used & quest.target].tolist()), key=float)
+        return Depth(len(blocks.of_state) / least, 1, 1 / best, False)
+    logs = [-rate.decay.log() * 2**_UNIT_BITS if rate.decay > 0 else arb(0) for rate in rates]
+    if not all(value < _STEEPEST and value.rad() < 0.25 for value in logs):
+        return None
+    costs = np.array([int((value.mid() + 0.5).floor().unique_fmpz()) for value in logs])[blocks.level]
+    least *= to_fmpq(min(blocks.proposals.values))
+    weights = reversing_weights(blocks.proposals, quest.alive & blocks.enterable)
+    return _by_forests(quest, costs, least) if weights is None else _by_network(quest, costs, least, weights[1])
+
+
+def _exponential(cost: int, roundings: int) -> Scalar:
+    return (arb(cost, roundings) / 2**_UNIT_BITS).exp()
+
+
+def _by_network(quest: Quest, costs: Array, least: Scalar, weights: list[Fraction]) -> Depth:
+    blocks, size = quest.blocks, len(quest.blocks)
+    inside: Mask = quest.alive & blocks.enterable
+    moves = quest.moves(blocks.enterable).tocoo()
+    kept = inside[moves.row] & (moves.row != moves.col)
+    origins, targets = moves.row[kept], moves.col[kept]
+    # The target's blocks are joined to one root by the cheapest edges, of weight 1.
+    ends = np.flatnonzero(quest.target)
+    network = csr_array(
+        (
+            np.r_[costs[origins] + costs[targets] + 2.0, np.ones(len(ends))],
+            (np.r_[origins, ends], np.r_[targets, np.full(len(ends), size)]),
+        ),
+        (size + 1, size + 1),
+    )
+    order, parents = csgraph.breadth_first_order(csgraph.minimum_spanning_tree(network), size, directed=False)
+    cost, parent, barrier = costs.tolist(), parents.tolist(), [0] * size
+    for block in order[1:].tolist():
+        if parent[block] < size:
+            barrier[block] = max(barrier[parent[block]], cost[block] + cost[parent[block]])
+    deepest = int((np.array(barrier) - costs)[inside].max(initial=0))
+    # A block with P = 0 is only ever a start, and is left by its likeliest move.
+    easiest = np.full(size, _STEEPEST)
+    np.minimum.at(easiest, moves.row, costs[moves.col])
+    deepest = max(deepest, int(easiest[quest.alive & ~inside].max(initial=0)))
+    factor = (size + 1) ** 2 * to_fmpq(max(weights) / min(weights)) / least**2
+    return Depth(factor, 2, _exponential(deepest, 8), True)
+
+
+@dataclass(frozen=True, slots=True)
+class _Order:
+    """exp(−``cost``·M), up to a factor that grows more slowly."""
+
+    cost: float  # an integer, or infinite for zero
+
+    def __add__(self, other: "_Order") -> "_Order":
+        return self if self.cost <= other.cost else other
+
+    def __mul__(self, other: "_Order") -> "_Order":
+        return _Order(self.cost + other.cost)
+
+    def __truediv__(self, other: "_Order") -> "_Order":
+        return _Order(self.cost - other.cost)
+
+
+def _by_forests(quest: Quest, costs: Array, least: Scalar) -> Depth | None:
+    system = System(quest)
+    elimination = system.elimination(objects([_Order(cost) for cost in costs.tolist()])[system.entered()])
+    if elimination is None:
+        return None
+    times = elimination.visits(dict.fromkeys(range(system.size), _Order(0)))
+    deepest = -int(min(time.cost for time in times.values()))
+    return Depth(system.size / least**system.size, system.size, _exponential(deepest, 2 * system.size), False)

@@ -1,0 +1,130 @@
+"""Hitting under a growing schedule: follow the law until what the tail can add is past the digits wanted."""
+
+import math
+from collections.abc import Iterator
+
+from flint import arb
+
+from srexact.errors import UndecidedError
+from srexact.finite.direct import Direct
+from srexact.finite.fixed import Fixed, bits_lost
+from srexact.finite.floats import Floats
+from srexact.finite.leaps import LONGEST, QUICK, Course, cost_of
+from srexact.finite.quest import Quest, Totals
+from srexact.finite.routes import FLOAT_DIGITS
+from srexact.finite.steps import Arithmetic
+from srexact.finite.tail import Tail
+from srexact.model import Rule
+from srexact.numbers.number import Number
+from srexact.numbers.scalars import Scalar, between, bits_for, certain_digits, check_digits, precision
+
+SMALL = 150  # blocks whose matrix is quickly squared in high precision
+_PATIENT = 20 * QUICK  # spent on the first few digits of a mean
+_ENOUGH = 6
+_FLOAT_BITS = 1100
+
+
+def _digits(totals: Totals) -> int:
+    return min(map(certain_digits, totals.scalars()))
+
+
+class Growing:
+    def __init__(self, quest: Quest, rule: Rule, spread: bool) -> None:
+        self._quest, self._rule, self._spread = quest, rule, spread
+        self.tail = Tail(quest, rule)
+        self._ends = self.tail.ends
+        self._best: Totals | None = None
+        self._spent, self._furthest = 0.0, 2**30
+
+    def totals(self, digits: int | None) -> Totals:
+        quest, places = self._quest, check_digits(digits)
+        if quest.is_trapped and self._ends:
+            return Totals(quest.hope)
+        if not (self._ends or quest.is_trapped or self.tail.stalls):
+            raise UndecidedError(self._undecided())
+        for bits, arithmetic in self._arithmetics(digits):
+            with precision(bits):
+                more_bits_help = self._follow(arithmetic, places, digits is None)
+            if not more_bits_help or (digits is None and isinstance(arithmetic, Floats) and self._found >= 2):
+                break
+        if self._best is None or self._found < (digits or (1 if self._ends else 0)):
+            raise UndecidedError(self._too_slow(digits))
+        return self._best
+
+    @property
+    def _found(self) -> int:
+        return _digits(self._best) if self._best else 0
+
+    def _arithmetics(self, digits: int | None) -> Iterator[tuple[int, Arithmetic]]:
+        """Ever more precise ones, each with its working precision."""
+        walk, size, linear = self._quest.walk, len(self._quest.blocks), self._rule.schedule.kind == "linear"
+        wanted = bits_for(check_digits(digits))
+        quick = Direct(walk).costs(100).step < 2e-3 if linear else size <= SMALL
+        if not quick and (digits or 0) <= FLOAT_DIGITS:
+            yield _FLOAT_BITS, Floats(walk)
+        for doublings in range(6):
+            bits = (wanted << doublings) + bits_lost(size, self._furthest)
+            yield bits + 40, Direct(walk) if linear or size > 10 * SMALL else Fixed(walk, bits)
+
+    def _follow(self, arithmetic: Arithmetic, places: int, optional: bool) -> bool:
+        """Improve the best answer. Says whether it was rounding, and not time, that ended the attempt."""
+        course, rule = Course(arithmetic, timed=True), self._rule
+        while True:
+            stop = max(rule.schedule.next_change(course.k) or 0, course.k + course.k // 8)
+            allowance = LONGEST if not optional else _PATIENT if self._ends and self._found < _ENOUGH else 2 * QUICK
+            self._spent += (cost := cost_of(arithmetic, rule, stop, course.k))
+            if self._spent > allowance or math.isinf(cost):
+                return False
+            self._furthest = max(self._furthest, course.run(rule, stop).k)
+            totals, rounded = self._closed(course, tail=True), self._closed(course, tail=False)
+            if self._best is None or _accuracy(totals) > _accuracy(self._best):
+                self._best = totals
+            if self._found >= places:
+                return False
+            if course.k > 1000 and _accuracy(totals) >= _accuracy(rounded) - 1:
+                return True
+
+    def _closed(self, course: Course, tail: bool) -> Totals:
+        """The totals so far, with or without what the tail may add."""
+        mass, law = course.arithmetic.mass, course.law
+        if not self._ends:
+            stuck, reach = self.tail.stuck, self._quest.born_there + course.arrived
+            more = mass(law, ~stuck) + mass(law, stuck) * self.tail.escape(course.k) if tail else 0
+            return Totals(between(reach, (reach + more).min(self._quest.hope)))
+        sums = [course.iterations, course.simulations, course.squares]
+        if tail:
+            alive = mass(law)
+            sums = [between(s, s + alive * rest) for s, rest in zip(sums, self.tail.horizon(course.k), strict=True)]
+        return Totals.of_sure_arrival(sums[0], sums[1], sums[2] if self._spread else None)
+
+    def _undecided(self) -> str:
+        found, schedule = self.tail.depth, self._rule.schedule
+        cause = "this chain is too large for a bound on its slowest escape"
+        if found:
+            cause = f"the slowest escape takes {Number(found.depth).text(4)} times longer with each test"
+            cause += f", and {schedule} allows {schedule.base} times longer"
+        return (
+            f"whether the mean time is finite is undecided: {cause}; use a schedule with a larger base, a "
+            "constant M, or `srexact after` for a finite number of iterations"
+        )
+
+    def _too_slow(self, digits: int | None) -> str:
+        if digits and self._found:
+            return f"only {self._found} of {digits} digits could be certified within the limit of work; ask for fewer"
+        if digits:
+            return "no digit could be certified within the limit of work; leave out --digits for the bounds alone"
+        return (
+            "the mean time is finite, but the search is too slow to follow until its tail is bounded; give "
+            "--digits 3 to work longer, or use a constant M, or `srexact after` for a finite number of iterations"
+        )
+
+
+def _accuracy(totals: Totals) -> float:
+    """The least relative accuracy, in bits, which may be negative."""
+
+    def bits(value: Scalar) -> float:
+        if not isinstance(value, arb) or value.is_exact():
+            return math.inf
+        return float((abs(value.mid()) / value.rad()).log_base(2)) if value.is_finite() and value.mid() != 0 else -math.inf
+
+    return min(map(bits, totals.scalars()))

@@ -1,0 +1,106 @@
+"""When the search first reaches the optimum: whether, and after how many iterations and simulations."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb, fmpq
+
+from srexact import limits
+from srexact.errors import InputError, quoted
+from srexact.finite import quantiles as search
+from srexact.finite.blocks import lumped
+from srexact.finite.growing import Growing
+from srexact.finite.leaps import LONGEST, QUICK
+from srexact.finite.quest import Quest, Totals
+from srexact.finite.settled import Settled
+from srexact.model import AlphaLike, ProblemLike, RationalLike, Rule, Schedule, load
+from srexact.numbers.number import INFINITY, Number, maybe
+from srexact.numbers.parse import rational, short_text
+from srexact.numbers.scalars import Scalar, bits_for, check_digits, precision
+
+
+@dataclass(frozen=True)
+class Hitting:
+    """The means of the iterations and simulations until the incumbent is first optimal, which are infinite
+    unless it surely gets there. ``iterations_sd`` is ``None`` unless it was asked for.
+
+    ``quantiles`` maps a level, such as ``"0.9"``, to the least number of iterations within which at least that
+    share of runs arrives, or to ``None`` where a note says why it is not known.
+    """
+
+    iterations: Number
+    simulations: Number
+    reach_probability: Number
+    iterations_sd: Number | None
+    quantiles: Mapping[str, Number | None]
+    notes: tuple[str, ...]
+
+
+def hitting(
+    problem: ProblemLike,
+    *,
+    tests: int | None = None,
+    schedule: str | Schedule | None = None,
+    alpha: AlphaLike = 1,
+    tolerance: RationalLike = 0,
+    spread: bool = False,
+    quantiles: Iterable[RationalLike] = (),
+    digits: int | None = None,
+    exact: bool = False,
+) -> Hitting:
+    """The time to a state whose mean is within ``tolerance`` of the best; 0 for a run that starts on one.
+
+    Without ``digits`` the answer is an exact fraction where that is quick. ``exact`` insists on one.
+    """
+    problem, places, levels = load(problem), check_digits(digits), _levels(quantiles)
+    rule = problem.rule(tests=tests, schedule=schedule, alpha=alpha)
+    if exact and rule.schedule.kind != "constant":
+        raise InputError(f"the schedule {rule.schedule} has no exact answer; leave out --exact, or give --tests M")
+    optimal, blocks = problem.optimal(tolerance), lumped(problem)
+    quest = Quest(blocks, optimal[blocks.first])
+    totals, notes = _totals(quest, rule, spread, digits, exact)
+    found = search.quantiles(quest, rule, totals, levels, LONGEST if digits else 2 * QUICK) if levels else []
+    if any(value is None for value in found):
+        notes.append("Some quantiles are undecided within the limit of work" + "; --digits raises it" * (not digits) + ".")
+    iterations, simulations = (INFINITY if mean is None else Number(mean, places) for mean in totals[1:3])
+    return Hitting(
+        iterations,
+        simulations,
+        Number(totals.reach, places),
+        _sd(totals, places) if spread else None,
+        {short_text(level): maybe(value, places) for level, value in zip(levels, found, strict=True)},
+        tuple(notes),
+    )
+
+
+def _levels(given: Iterable[RationalLike]) -> list[Fraction]:
+    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if len(values) > limits.QUANTILES:
+        raise InputError(f"{len(values):,} quantiles are past the limit of {limits.QUANTILES:,}; ask for fewer")
+    for value in values:
+        if not 0 < rational(value, "a quantile") < 1:
+            raise InputError(f"the quantile {quoted(value)} must be above 0 and below 1, like 0.9 or 90%")
+    return sorted({rational(value) for value in values})
+
+
+def _totals(quest: Quest, rule: Rule, spread: bool, digits: int | None, exact: bool) -> tuple[Totals, list[str]]:
+    notes = ["Some runs come to states with no way to the optimum, so the means are infinite."] * quest.is_trapped
+    if not quest.alive.any():
+        return quest.without_moving(), notes
+    if rule.schedule.kind == "constant":
+        return Settled(quest, rule, spread).totals(digits, exact), notes
+    totals = Growing(quest, rule, spread).totals(digits)
+    if totals.iterations is None and not notes:
+        notes.append(f"M grows so fast under {rule.schedule} that some runs never arrive, so the means are infinite.")
+    return totals, notes
+
+
+def _sd(totals: Totals, places: int) -> Number:
+    if totals.iterations is None:
+        return INFINITY
+    with precision(bits_for(places) + 40):
+        variance: Scalar = totals.variance
+        if isinstance(variance, fmpq) and (root := fmpq(variance.p.isqrt(), variance.q.isqrt())) ** 2 == variance:
+            return Number(root, places)
+        return Number(arb(variance).nonnegative_part().sqrt(), places)
