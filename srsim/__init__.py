@@ -22,8 +22,10 @@ if TYPE_CHECKING:
     from srsim.space import Ordered as Ordered
     from srsim.studies.crosscheck import Rig as Rig
     from srsim.studies.crosscheck import crosscheck as crosscheck
+    from srsim.studies.reproduce import reproduce as reproduce
 
 _HOMES = {
+    "reproduce": "srsim.studies.reproduce",
     "crosscheck": "srsim.studies.crosscheck",
     "Rig": "srsim.studies.crosscheck",
     "minimize": "srsim.solve.driver",

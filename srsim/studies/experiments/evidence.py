@@ -1,0 +1,108 @@
+"""Estimates with intervals, and the tests that turn them into verdicts."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal, SupportsFloat
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+CONFIDENCE = 0.95
+PAPER_LEVEL = 1e-3  # chance that one test calls a correct printed figure inconsistent
+EXACT_LEVEL = 1e-4  # chance that one test finds a correct simulation at odds with its exact value
+
+Verdict = Literal["consistent", "inconsistent", "not determined"]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean or a share over ``runs`` runs, with its 95% interval from ``low`` to ``high``.
+
+    Where the ``exact`` value is known, ``agrees`` says whether the two differ by no more than chance.
+    """
+
+    mean: float
+    low: float
+    high: float
+    stderr: float
+    runs: int
+    exact: float | None = None
+    agrees: bool | None = None
+
+
+def critical(level: float) -> float:
+    """The number of standard errors that a normal error exceeds with probability ``level``."""
+    return float(stats.norm.isf(level / 2))
+
+
+def mean_of(values: ArrayLike, exact: SupportsFloat | None = None) -> Estimate:
+    """The mean of at least two values, with Student's interval."""
+    sample = np.asarray(values, dtype=float)
+    runs, mean = len(sample), float(sample.mean())
+    stderr = float(sample.std(ddof=1)) / math.sqrt(runs)
+    half, allowed = stats.t.isf([(1 - CONFIDENCE) / 2, EXACT_LEVEL / 2], runs - 1) * stderr
+    truth = None if exact is None else float(exact)
+    agrees = None if truth is None else bool(abs(mean - truth) <= allowed + 1e-9 * abs(truth))
+    return Estimate(mean, mean - float(half), mean + float(half), stderr, runs, truth, agrees)
+
+
+def mean_if_any(values: ArrayLike) -> Estimate | None:
+    """``mean_of``, or ``None`` where too few runs qualify to give an interval."""
+    return mean_of(values) if np.size(values) > 1 else None
+
+
+def share_of(events: ArrayLike, exact: SupportsFloat | None = None) -> Estimate:
+    """The share of true values, with the Clopper–Pearson interval, which stays honest at 0 and 1."""
+    runs, hits = int(np.size(events)), int(np.count_nonzero(events))
+    truth = None if exact is None else float(exact)
+    test = stats.binomtest(hits, runs, 0.5 if truth is None else truth)
+    low, high = map(float, test.proportion_ci(CONFIDENCE))
+    share, agrees = hits / runs, None if truth is None else bool(test.pvalue >= EXACT_LEVEL)
+    return Estimate(share, low, high, math.sqrt(share * (1 - share) / runs), runs, truth, agrees)
+
+
+def mean_distance(printed: float, printed_runs: int, ours: Estimate) -> float:
+    """How far a printed mean lies above ours, in standard errors of the difference."""
+    error = ours.stderr * math.sqrt(1 + ours.runs / printed_runs)
+    if error == 0:
+        return 0 if printed == ours.mean else math.copysign(math.inf, printed - ours.mean)
+    return (printed - ours.mean) / error
+
+
+def count_fits(printed: int, printed_runs: int, ours: Estimate) -> bool:
+    """Whether a printed count and our share can come from one probability, by Fisher's exact test."""
+    hits = round(ours.mean * ours.runs)
+    table = [[printed, printed_runs - printed], [hits, ours.runs - hits]]
+    return bool(stats.fisher_exact(table).pvalue >= PAPER_LEVEL)
+
+
+def one_run_range(values: ArrayLike) -> tuple[float, float]:
+    """The range outside which a single run's value is rare: below 2,000 runs, that of the whole sample."""
+    ordered = np.sort(values)
+    cut = _trimmed(len(ordered))
+    return float(ordered[cut]), float(ordered[-1 - cut])
+
+
+def one_run_level(runs: int) -> float:
+    """The chance that a further run falls outside the ``one_run_range`` of this many, at most."""
+    return 2 * (_trimmed(runs) + 1) / (runs + 1)
+
+
+def _trimmed(runs: int) -> int:
+    return int(runs * PAPER_LEVEL / 2)
+
+
+def verdict(fits: Iterable[bool | None]) -> Verdict:
+    """One verdict from each reading of the paper; ``None`` is a reading that needs a fact which it omits."""
+    outcomes = set(fits)
+    return "consistent" if outcomes == {True} else "inconsistent" if outcomes == {False} else "not determined"
+
+
+def lower_of(original: Estimate, relaxed: Estimate) -> Literal["original", "relaxed"] | None:
+    """Which of two independent estimates is lower beyond chance, if either is."""
+    gap = relaxed.mean - original.mean
+    if abs(gap) <= critical(PAPER_LEVEL) * math.hypot(original.stderr, relaxed.stderr):
+        return None
+    return "original" if gap > 0 else "relaxed"
