@@ -16,6 +16,7 @@ import numpy as np
 from srsim.search.step import decide, passes
 from srsim.solve import rules, trend
 from srsim.solve.base import Asking, Search
+from srsim.solve.basins import distance, parted
 from srsim.solve.beliefs import Beliefs
 from srsim.solve.log import Leg, Mark, Plan
 from srsim.solve.selection import select
@@ -28,10 +29,11 @@ _STAGE = 10  # candidates
 _REFIT = 0.25  # growth of the evidence between two fits of the trend
 _PATIENCE = 15  # simulations for each dimension, without a gain, before a climb may be given up
 _GAIN = 0.3  # noise deviations that count as a gain
-_STARVED = 0.12  # A climb whose candidates pass their first test less often than this has topped out.
+_STARVED = 0.2  # A climb whose candidates pass their first test less often than this has topped out.
 _KNOWN_WORSE, _SECOND_CHANCE = 2.5, 0.02  # standard errors; how often such a state is tested all the same
 _PROPOSALS = 200  # that may go nowhere before a state is drawn from anywhere
 _FINALISTS = 16
+_SCOUTING, _TRIES, _SHRINK = 0.05, 6, 0.5
 
 
 @dataclass(slots=True)
@@ -73,6 +75,8 @@ class AdaptiveSearch(Search):
         self._firsts: deque[float] = deque(maxlen=60)  # first outputs, in noise deviations above the leader
         self._pass_rate = 0.25
         self._summit: _Summit | None = None
+        self._scouted: list[Point] = []  # states from all over the space, where no climb has begun
+        self._tops: list[Point] = []  # where the climbs ended
         self._settled = False
         self._first_row = self._gained = self._refit = 0
 
@@ -118,6 +122,7 @@ class AdaptiveSearch(Search):
         if best:
             yield from self.simulate(best)
             self._lead(min(best, key=evidence.mean))
+            self._scouted = [point for point in evidence.points if point != self._leader]
 
     def _lead(self, point: Point) -> None:
         """Begin a climb."""
@@ -148,14 +153,33 @@ class AdaptiveSearch(Search):
         return not self._settled and idle > _PATIENCE * (self._dimensions + 1) and self._pass_rate < _STARVED
 
     def _climb_again(self) -> Asking[None]:
-        evidence = self.evidence
+        """Look around, and begin a climb at a good state that a ridge parts from the earlier climbs."""
+        evidence, top = self.evidence, _Summit(self._level, self._leader, self._reach)
+        first_row, count = len(evidence.points), min(int(_SCOUTING * self.end), 20 + 20 * self._dimensions)
+        scouts = self.spread(max(count, 2 + self._dimensions), self._leader)
+        costs = yield from self.simulate(scouts)
+        self._scouted = sorted({*self._scouted, *scouts[: len(costs)]}, key=lambda p: (evidence.mean(p), p))
+        self._gained = evidence.total
+        for _ in range(min(_TRIES, len(self._scouted))):
+            point = self._scouted.pop(0)
+            nearest = min((self._leader, *self._tops), key=lambda other: distance(self.space, point, other))
+            if point != nearest and (
+                evidence.mean(point) < self._level or (yield from parted(self, point, nearest))
+            ):
+                break
+        else:
+            if self._summit is None or self._level < self._summit.level:
+                return
+            self._tops.append(top.point)
+            self._level, self._leader, self._reach = self._summit
+            self._summit, self._first_row, self._refit, self._record = None, 0, 0, self._level
+            return
+        self._tops.append(top.point)
         if self._summit is None or self._level < self._summit.level:
-            self._summit = _Summit(self._level, self._leader, self._reach)
+            self._summit = top
         self._first_row = len(evidence.points)
-        starts = self.spread(2 + self._dimensions, self._leader)
-        costs = yield from self.simulate(starts)
-        self._lead(min(starts[: len(costs)], key=evidence.mean))
-        self._reach = self.moves.first_reach()
+        self._lead(point)
+        self._reach = [max(1.0, reach * _SHRINK) for reach in self.moves.first_reach()]
         self._refit = evidence.total + 10 * self._dimensions
 
     def _settle(self) -> None:

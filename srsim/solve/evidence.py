@@ -5,11 +5,16 @@ import math
 from srsim.space import Point
 
 LARGEST = 1e100  # The search reads larger outputs as this, so that their squares stay finite.
-_MEMORY = 30  # repeated replications that the noise level rests on
+_MEMORY = 60  # repeated replications that the noise level rests on
 
 
 class Evidence:
-    """Running means by state, in parallel lists that `row` indexes."""
+    """Running means by state, in parallel lists that `row` indexes.
+
+    `noise` is the standard deviation of one replication where the search is now. It comes from the latest
+    repeats, since noise often changes with the state. It counts rare large outputs in full: a robust estimate
+    would steer the search to the best median, where rare losses hide.
+    """
 
     def __init__(self) -> None:
         self.row: dict[Point, int] = {}
@@ -19,7 +24,7 @@ class Evidence:
         self.squares: list[float] = []
         self.total = 0
         self.repeats = 0
-        self._deviation = 0.0
+        self.noise = self._variance = 0.0
 
     def add(self, point: Point, cost: float) -> None:
         if not -LARGEST < cost < LARGEST:
@@ -39,22 +44,11 @@ class Evidence:
         square = surprise * surprise * (count - 1) / count
         self.squares[row] += square
         self.repeats += 1
-        deviation = math.sqrt(square)
-        if self.repeats > 5 and self._deviation:
-            deviation = min(deviation, 6 * self._deviation)
-        self._deviation += (deviation - self._deviation) / min(self.repeats, _MEMORY)
+        self._variance += (square - self._variance) / min(self.repeats, _MEMORY)
+        self.noise = math.sqrt(self._variance)
 
     def mean(self, point: Point) -> float:
         return self.means[self.row[point]]
-
-    @property
-    def noise(self) -> float:
-        """The standard deviation of one replication where the search is now.
-
-        It comes from the latest repeats, since noise often changes with the state, and from absolute
-        deviations, which one wild output disturbs less than squares.
-        """
-        return self._deviation * math.sqrt(math.pi / 2)
 
     def noise_at(self, row: int) -> float:
         """The noise of one state: its own where it has many replications, the common one where few."""

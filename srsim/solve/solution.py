@@ -205,8 +205,8 @@ def _about_outputs(paid: list[Paid], outputs: dict[Point, list[float]], settings
         low, high = settings.ruler
         if beyond := sum(not low <= value <= high for value in values):
             found.append(
-                f"{beyond:,} of {len(values):,} outputs lie beyond the ruler ({low:g}, {high:g}), where tests "
-                f"cannot tell them apart. They run from {min(values):g} to {max(values):g}; widen it."
+                f"{beyond:,} of {len(values):,} outputs lie beyond the ruler ({low:g}, {high:g}), where "
+                f"tests cannot tell them apart. They run from {min(values):g} to {max(values):g}; widen it."
             )
     return found
 
@@ -229,8 +229,8 @@ def _about_choice(
 
     if better := [rival for rival in rivals if within(rival, -4) and rival.mean != mean]:
         found.append(
-            f"No clear winner: {better[0].x} did better than the recommended state in the search, with a mean "
-            f"of {better[0].mean:g} against {mean:g}."
+            f"No clear winner: {better[0].x} did better than the recommended state in the search, with a "
+            f"mean of {better[0].mean:g} against {mean:g}."
         )
     elif close := [rival for rival in rivals if within(rival, 2)]:
         advice = "A larger budget may separate them." if stderr else "They may be tied."
