@@ -1,0 +1,135 @@
+"""The step, the streams, and the compiled loop against the plain one. Nothing here is statistical."""
+
+import itertools
+import math
+from unittest import mock
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import srexact
+import srsim
+from srexact import strategies
+from srsim.search import compiled, kernel
+from srsim.search.landscape import landscape_of
+from srsim.search.step import decide, passes
+from srsim.search.streams import blank_streams, rewind, stream_words
+
+SEEDED = settings(derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
+
+
+@pytest.mark.parametrize("tests", range(1, 7))
+def test_tests_end_as_soon_as_every_continuation_agrees(tests):
+    for needed, passed, failed in itertools.product(range(1, tests + 1), range(tests + 1), range(tests + 1)):
+        if passed + failed <= tests:
+            verdicts = {passed + more >= needed for more in range(tests - passed - failed + 1)}
+            assert decide(passed, failed, tests, needed) == (verdicts.pop() if len(verdicts) == 1 else None)
+
+
+def test_a_tie_passes_and_nan_never_does():
+    assert passes(1, 1) and passes(1, 1, maximize=True) and passes(0, 1) and not passes(0, 1, maximize=True)
+    assert not passes(math.nan, 1) and not passes(math.nan, 1, maximize=True)
+
+
+def test_streams_differ_within_and_between_runs_and_from_replications():
+    words = np.concatenate(
+        [stream_words(0, 0, 3), stream_words(0, 0, 3, "replications"), stream_words(1, 0, 3)]
+    )
+    draws = [stream.random(50) for run in words for stream in rewind(blank_streams(), run)]
+    assert len(np.unique(draws)) == 9 * 3 * 50
+    assert np.array_equal(stream_words(0, 0, 3)[2], stream_words(0, 2, 1)[0])
+
+
+@pytest.mark.parametrize("draw", [0, 0.999995, 1 - 2**-53])
+@pytest.mark.parametrize("weights", [(0.5, 0.49999), (0.1,) * 9 + (0.1000001,)])
+def test_every_draw_proposes_a_neighbour(weights, draw):
+    edges = [(1, target, weight) for target, weight in enumerate(weights, 2)]
+    walk = landscape_of(srexact.load([0.5] * (len(weights) + 2), neighbours=edges)).walk
+    place = len(weights) - 1 if draw else 0
+    assert walk.propose(0, mock.Mock(random=lambda: draw)) == 1 + place
+    assert kernel._bisect(walk.cumulative, draw, 0, len(weights) - 1) == place
+
+
+def assert_same(problem, rtol=0, **options):
+    plain, fast = (srsim.run(problem, engine=engine, **options) for engine in ("plain", "compiled"))
+    for part in ["per_run", "trace"] if options.get("trace") else ["per_run"]:
+        ours, theirs = getattr(plain, part).columns(), getattr(fast, part).columns()
+        for name, column in ours.items():
+            if column.dtype.kind == "f":
+                np.testing.assert_allclose(theirs[name], column, rtol=rtol, err_msg=name)
+            else:
+                np.testing.assert_array_equal(theirs[name], column, err_msg=name)
+    return plain
+
+
+OPTIONS = st.fixed_dictionaries(
+    {"iterations": st.integers(0, 90), "seed": st.integers(0, 2**64), "runs": st.integers(1, 6)},
+    optional={
+        "budget": st.integers(10, 400),
+        "until_optimum": st.booleans(),
+        "min_decrease": st.sampled_from([0.05, 0.9]),
+        "estimator": st.sampled_from(["most-visited", "best-mean"]),
+        "checkpoints": st.lists(st.integers(0, 120), max_size=5).map(sorted),
+        "checkpoint_unit": st.just("simulations"),
+        "trace": st.booleans(),
+    },
+)
+
+
+@settings(SEEDED, max_examples=200)
+@given(strategies.problems(), strategies.rules(max_tests=20), OPTIONS)
+def test_both_loops_make_the_same_runs(problem, rule, options):
+    assert_same(problem, schedule=rule.schedule, alpha=rule.alpha_text, **options)
+
+
+@settings(SEEDED, max_examples=150)
+@given(
+    st.sampled_from(["example1", "example2"]),
+    st.sampled_from([None, "line:2", [(1, 2, 3), (1, 9, 1), (2, 1), (9, 1)]]),
+    st.booleans(),
+    strategies.rules(max_tests=20),
+    OPTIONS,
+)
+def test_both_loops_agree_where_every_law_is_uniform(name, neighbours, maximize, rule, options):
+    problem = srexact.load(name, neighbours=neighbours, maximize=maximize)
+    assert_same(problem, schedule=rule.schedule, alpha=rule.alpha_text, **options)
+
+
+@pytest.mark.parametrize("alpha", [1, 0.6])
+@pytest.mark.parametrize("name", ["example3", "example3-recalibrated", "example4"])
+def test_both_loops_agree_on_the_real_simulators(name, alpha):
+    assert_same(name, rtol=1e-7, alpha=alpha, runs=3, iterations=25, trace=True, min_decrease=0.6)
+
+
+@pytest.mark.parametrize("name", ["example2", "example4"])
+def test_pauses_leave_no_mark(monkeypatch, name):
+    monkeypatch.setattr(compiled, "_LAW_QUANTUM", 7)
+    monkeypatch.setattr(compiled, "_EXAMPLE_QUANTUM", 7)
+    monkeypatch.setattr(compiled, "_WINDOW", 3)
+    assert_same(name, rtol=1e-9, schedule="linear", alpha=0.7, runs=3, iterations=30, estimator="best-mean")
+
+
+@pytest.mark.parametrize("trace", [False, True])
+def test_both_loops_agree_on_a_long_run(trace):
+    assert_same("example2", tests=5, alpha=0.8, runs=2, iterations=9000, trace=trace)
+
+
+@settings(SEEDED, max_examples=40)
+@given(strategies.problems(), strategies.rules(), st.integers(1, 200))
+def test_the_trace_obeys_the_rule_and_adds_up(problem, rule, budget):
+    options = {"schedule": rule.schedule, "alpha": rule.alpha_text, "budget": budget, "runs": 1}
+    result = srsim.run(problem, **options, trace=True)
+    run, trace = result.per_run, result.trace
+    incumbent = run.start[0]
+    for k, row in enumerate(zip(*trace.columns().values(), strict=True)):
+        _, iteration, before, candidate, spent, passed, _, accepted, decided = row
+        tests, needed = rule.at(k)
+        assert (iteration, before) == (k, incumbent)
+        assert accepted == (passed == needed)
+        assert decided == (accepted or spent - passed == tests - needed + 1)
+        incumbent = candidate if accepted else incumbent
+    assert trace.decided[:-1].all() and run.final[0] == incumbent
+    assert trace.tests.sum() == run.simulations[0] == budget
+    assert trace.decided.sum() == run.iterations[0] == run.rejections[0] + trace.accepted.sum()
