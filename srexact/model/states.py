@@ -1,11 +1,11 @@
 """The finite set of states: labels, and coordinates where the states lie on a lattice."""
 
-import itertools
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from functools import cached_property
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -84,15 +84,23 @@ class States:
         label = label_of(state)
         if label not in self._index:
             label = ",".join(part.strip() for part in label.strip().strip("()[]").split(","))
+        if label not in self._index and not label.isascii():  # é may be stored as one character or as two
+            forms = (normalize("NFC", label), normalize("NFD", label))
+            label = next((form for form in forms if form in self._index), label)
         return self._index.get(label)
 
     def index(self, state: object, role: str = "the state") -> int:
         found = self.find(state)
         if found is None:
-            near = get_close_matches(label_of(state), list(itertools.islice(self.labels, 2000)), n=1)
+            known = {_folded(label): label for label in self.labels[:2000]}
+            near = [known[key] for key in get_close_matches(_folded(label_of(state)), known, n=1)]
             hint = f"did you mean {quoted(near[0])}?" if near else f"states look like {quoted(self.label(0))}"
             raise InputError(f"{role} {quoted(label_of(state))} is not a state of this problem; {hint}")
         return found
+
+
+def _folded(label: str) -> str:
+    return normalize("NFKC", label).casefold()
 
 
 def _check_count(count: int) -> None:

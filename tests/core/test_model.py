@@ -212,6 +212,14 @@ def test_states_are_found_by_label_or_coordinates_and_problems_pickle():
     assert problem.start == 1 and problem.replace(start="uniform").start is None
 
 
+def test_an_accent_matches_however_it_is_stored_and_other_near_misses_get_a_hint():
+    problem = Problem.from_p({"fifo": 0.5, "caf\u00e9": 0.5, "the\u0301": 0.5})
+    assert [problem.replace(start=label).start for label in ("cafe\u0301", "th\u00e9")] == [1, 2]
+    for label in ("FIFO", "ｆｉｆｏ"):
+        with pytest.raises(InputError, match="did you mean 'fifo'"):
+            problem.replace(start=label)
+
+
 @pytest.mark.parametrize(
     ("schedule", "k", "tests"),
     [
