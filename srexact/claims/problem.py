@@ -29,15 +29,15 @@ _ASSUMPTIONS = (
         place="Assumption 1",
         statement="Proposals lead from every state to every other, and states with $P = 0$, which are never "
         "accepted, do not cut the chain in pieces.",
-        meaning="Otherwise the start decides which states the search can ever find.",
+        meaning="Where some states cannot be reached, the start decides which ones the search can ever find.",
     ),
     Statement(
         id="symmetric",
         title="The proposals are symmetric",
         place="Assumption 2",
         statement="$R(x, z) = R(z, x)$ for all states $x$ and $z$.",
-        meaning="Otherwise the long-run law favours the states that are proposed most, and is not equation "
-        "5.",
+        meaning="Without symmetry, the long-run law favours the states that are proposed most, and is not "
+        "equation 5.",
     ),
     Statement(
         id="ruler-covers",
@@ -133,8 +133,11 @@ def _assumption(problem: Problem, name: str, found: Assumption) -> Evidence:
 
 
 def _takeaways(claims: tuple[Claim, ...]) -> tuple[str, ...]:
-    """The outcome, then the faults that explain it; without faults, the margins."""
+    """At most three: the outcome, then every fault that explains it; without faults, the margins."""
     *causes, outcome = claims
-    faults = [f"{claim.finding} {claim.meaning}" for claim in causes if claim.verdict == "refuted"]
+    refuted = [claim for claim in causes if claim.verdict == "refuted"]
+    faults = [f"{claim.finding} {claim.meaning}" for claim in refuted]
+    if len(faults) > 2:
+        faults[1:] = [" ".join(claim.finding for claim in refuted[1:])]
     margins = [claim.finding for claim in causes if claim.id in ("alpha-converges", "ruler-covers")]
-    return (outcome.finding, *(faults or margins[::-1]))[:3]
+    return (outcome.finding, *(faults or margins[::-1]))
