@@ -32,6 +32,8 @@ if TYPE_CHECKING:
     from srexact.report.verification import verify as verify
     from srexact.symbolic import symbolic_accept as symbolic_accept
     from srexact.symbolic import symbolic_matrix as symbolic_matrix
+    from srexact.tuning.constant import tune as tune
+    from srexact.tuning.scheduled import frontier as frontier
 
 _HOMES = {
     "stability": "srexact.bootstrap",
@@ -45,6 +47,8 @@ _HOMES = {
     "stationary": "srexact.chain.stationary",
     "after": "srexact.finite.after",
     "hitting": "srexact.finite.hitting",
+    "tune": "srexact.tuning.constant",
+    "frontier": "srexact.tuning.scheduled",
     "InputError": "srexact.errors",
     "UndecidedError": "srexact.errors",
     "Discrete": "srexact.model",

@@ -47,7 +47,9 @@ def steps_from(graph: Any, origins: Mask) -> NDArray[np.float64]:
     """The fewest moves from ``origins`` to each state; infinite where there is no way."""
     if origins.all() or not origins.any():
         return np.where(origins, 0.0, np.inf)
-    return np.asarray(csgraph.dijkstra(graph, indices=np.flatnonzero(origins), unweighted=True, min_only=True))
+    return np.asarray(
+        csgraph.dijkstra(graph, indices=np.flatnonzero(origins), unweighted=True, min_only=True)
+    )
 
 
 def reversing_weights(

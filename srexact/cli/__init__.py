@@ -4,9 +4,11 @@ from srexact.cli.accept import accept
 from srexact.cli.check import check
 from srexact.cli.common import new_app, run_app
 from srexact.cli.design import design
+from srexact.cli.finite import after, hitting
 from srexact.cli.longrun import limit, stationary
 from srexact.cli.matrix import matrix
 from srexact.cli.recheck import recheck
+from srexact.cli.tune import tune
 from srexact.cli.verify import verify
 
 app = new_app(
@@ -17,6 +19,9 @@ app = new_app(
         matrix,
         stationary,
         limit,
+        hitting,
+        after,
+        tune,
         check,
         verify,
         recheck,

@@ -4,19 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
 from flint import arb, fmpq
 
 from srexact import limits
 from srexact.acceptance import EXACT_BITS
 from srexact.by_state import ByState
 from srexact.errors import InputError
-from srexact.finite.blocks import Blocks, blocks_of, evenly_lumped
+from srexact.finite.blocks import Blocks, evenly_lumped
 from srexact.finite.budget import HISTORY, Budget
-from srexact.finite.direct import Direct, operation_cost
+from srexact.finite.direct import Direct, Entries, operation_cost
 from srexact.finite.floats import Floats
 from srexact.finite.leaps import Course, cost_of, exact_bits
-from srexact.finite.proposing import Factored
 from srexact.finite.readings import Law, Reader, Reading
 from srexact.finite.routes import Route, best_answer
 from srexact.finite.steps import Arithmetic, Walk
@@ -39,7 +37,7 @@ class After:
 
 
 class Outcome(NamedTuple):
-    law: Law
+    law: Law | None
     reading: Reading
     mean: Scalar
     simulations: Scalar
@@ -68,7 +66,7 @@ def after(
     rule = problem.rule(tests=tests, schedule=schedule, alpha=alpha)
     if budget is None:
         count = whole(iterations, "the number of iterations", 0, limits.ITERATIONS)
-        reader, routes = _by_iterations(problem, rule, count, tolerance, digits)
+        moves, (reader, routes) = count, _by_iterations(problem, rule, count, tolerance, digits)
     else:
         if not rule.is_constant:
             raise InputError(
@@ -76,12 +74,13 @@ def after(
             )
         count, (most, needed) = check_budget(budget), rule.at(0)
         recurrence = Budget(check_history(evenly_lumped(problem), most), count)
-        reader = Reader(problem, recurrence.blocks, tolerance, count // needed)
+        moves, reader = count // needed, Reader(problem, recurrence.blocks, tolerance)
         routes = budget_routes(recurrence, reader, most, needed, places)
-    found = best_answer(routes, _certain, digits, "fewer iterations" if budget is None else "a smaller budget")
+    found = best_answer(routes, certain, digits, "fewer iterations" if budget is None else "a smaller budget")
     values = found.reading.optimal, found.mean, found.reading.gap, found.simulations
     optimal, mean, gap, simulations = (Number(value, places) for value in values)
-    return After(optimal, mean, gap, simulations, reader.by_state(found.law, places))
+    assert found.law is not None
+    return After(optimal, mean, gap, simulations, reader.by_state(found.law, moves, places))
 
 
 def check_budget(budget: object) -> int:
@@ -98,20 +97,22 @@ def check_history(blocks: Blocks, tests: int) -> Blocks:
     return blocks
 
 
-def _certain(outcome: Outcome) -> list[Scalar]:
+def certain(found: Outcome) -> list[Scalar]:
     """What must have the digits. The mean is left out: it may be exactly 0, which no ball can show."""
-    law = outcome.law.values if outcome.law.values.dtype == object else []
-    return [outcome.reading.optimal, outcome.reading.gap, outcome.simulations, *law]
+    law = found.law.values if isinstance(found.law, Entries) else []
+    return [found.reading.optimal, found.reading.gap, found.simulations, *law]
 
 
-def _outcome(reader: Reader, law: Law, simulations: Scalar) -> Outcome:
-    reading = reader.read(law)
+def outcome(reader: Reader, law: Law, moves: int, simulations: Scalar) -> Outcome:
+    reading = reader.read(law, moves)
     return Outcome(law, reading, reader.mean(reading.gap), simulations)
 
 
-def budget_routes(recurrence: Budget, reader: Reader, tests: int, needed: int, digits: int) -> list[Route[Outcome]]:
+def budget_routes(
+    recurrence: Budget, reader: Reader, tests: int, needed: int, digits: int
+) -> list[Route[Outcome]]:
     def run(law: Callable[[], Law]) -> Callable[[], Outcome]:
-        return lambda: _outcome(reader, law(), recurrence.budget)
+        return lambda: outcome(reader, law(), recurrence.budget // needed, recurrence.budget)
 
     operations, bits = recurrence.operations(tests), recurrence.exact_bits(tests, needed)
     routes = [
@@ -122,7 +123,11 @@ def budget_routes(recurrence: Budget, reader: Reader, tests: int, needed: int, d
             run(lambda: recurrence.scalars(tests, needed, arb)),
         ),
     ]
-    if bits and bits <= EXACT_BITS:
+    if recurrence.budget < needed:  # no candidate can be accepted
+        routes.append(
+            Route("exact", 1e-5 * len(recurrence.blocks), run(Direct(Walk(recurrence.blocks), 1).start))
+        )
+    elif bits and bits <= EXACT_BITS:
         cost = operations * operation_cost(bits, exact=True)
         routes.append(Route("exact", cost, run(lambda: recurrence.scalars(tests, needed, fmpq))))
     return routes
@@ -134,12 +139,12 @@ def _by_iterations(
     def route(kind: str, make: Callable[[], Arithmetic]) -> Route[Outcome]:
         def run() -> Outcome:
             course = Course(make()).run(rule, iterations)
-            return _outcome(reader, course.law, course.simulations)
+            return outcome(reader, course.law, iterations, course.simulations)
 
         return Route(kind, cost_of(make(), rule, iterations), run)
 
     blocks = evenly_lumped(problem)
-    walk, reader = Walk(blocks), Reader(problem, blocks, tolerance, iterations)
+    walk, reader = Walk(blocks), Reader(problem, blocks, tolerance)
     with precision(bits_for(check_digits(digits)) + 40):
         routes = [route("floats", lambda: Floats(walk)), route("balls", lambda: Direct(walk))]
     if bits := exact_bits(blocks, rule, iterations):

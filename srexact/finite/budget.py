@@ -23,14 +23,18 @@ from srexact.finite.steps import Walk
 HISTORY = 5 * 10**7  # M times the blocks: what the recurrence holds in memory, several times over
 
 
-def _per_block(blocks: Blocks, through: Proposing, accepted: Array, rejected: Array) -> tuple[Array, Array, Array]:
+def _per_block(
+    blocks: Blocks, through: Proposing, accepted: Array, rejected: Array
+) -> tuple[Array, Array, Array]:
     """From each level's law of T: P(T = t, accept), R·P(T = t, reject), and R·P(T > s) from s = 0."""
     tests = len(accepted) + len(rejected) - 1
     either = np.repeat(accepted[:1] * 0, tests, axis=0)
     either[-len(accepted) :] += accepted
     either[-len(rejected) :] += rejected
     longer = np.cumsum(either[::-1], axis=0)[::-1]
-    rejecting, lasting = (np.stack([through.backward(row[blocks.level]) for row in rows]) for rows in (rejected, longer))
+    rejecting, lasting = (
+        np.stack([through.backward(row[blocks.level]) for row in rows]) for rows in (rejected, longer)
+    )
     return np.ascontiguousarray(accepted[:, blocks.level]), rejecting, lasting
 
 
@@ -45,11 +49,18 @@ class Budget:
         return (self.budget + 2 * tests) * (self._floats.work + (tests + 1) * len(self.blocks) + 50)
 
     def float_cost(self, tests: int) -> float:
-        return 4e-10 * self.operations(tests) + (1e-5 if tests > 200 else 0) * tests * len(self.blocks.levels.values)
+        return (
+            2e-4
+            + 4e-10 * self.operations(tests)
+            + (1e-5 if tests > 200 else 0) * tests * len(self.blocks.levels.values)
+        )
 
     def exact_bits(self, tests: int, needed: int) -> int | None:
         """How long the exact law's fractions grow, if it is rational."""
-        bits, candidates = self.blocks.levels.exact_bits(1), self.budget // min(needed, tests - needed + 1) + 1
+        bits, candidates = (
+            self.blocks.levels.exact_bits(1),
+            self.budget // min(needed, tests - needed + 1) + 1,
+        )
         return bits and bits * (self.budget + tests) + candidates * self.blocks.proposal_bits
 
     @cached_property
@@ -68,7 +79,9 @@ class Budget:
         last = beginnings(start, accepting, rejecting, self.budget, self._columns, sizes)
         # Along any path the tests number at most B + M, and each candidate takes at least min(n, r) of them.
         candidates = self.budget // min(needed, tests - needed + 1) + 2
-        roundings = ROUNDINGS_A_TEST * (self.budget + tests) + candidates * (self._floats.roundings + tests + 3)
+        roundings = ROUNDINGS_A_TEST * (self.budget + tests) + candidates * (
+            self._floats.roundings + tests + 3
+        )
         return Rounded((last * lasting).sum(axis=0), roundings)
 
     def scalars(self, tests: int, needed: int, lift: Lift) -> Entries:
@@ -90,4 +103,6 @@ class Budget:
             ]
             now = sum((chances * earlier for chances, earlier in pairs), nothing)
             begun.appendleft(now)
-        return Entries(sum((chances * earlier for chances, earlier in zip(lasting, begun, strict=False)), nothing))
+        return Entries(
+            sum((chances * earlier for chances, earlier in zip(lasting, begun, strict=False)), nothing)
+        )

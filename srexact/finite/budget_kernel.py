@@ -49,7 +49,12 @@ def _gather(total: Array, terms: Array, history: Array, spent: int, tests: int) 
 
 @njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
 def beginnings(
-    start: Array, accepting: Array, rejecting: Array, budget: int, columns: tuple[Array, Array, Array], sizes: Array
+    start: Array,
+    accepting: Array,
+    rejecting: Array,
+    budget: int,
+    columns: tuple[Array, Array, Array],
+    sizes: Array,
 ) -> Array:
     """Row s is u_(budget − s), for s < M. ``columns`` is R transposed, in CSR; empty, it means complete."""
     size, needed = len(start), len(rejecting)

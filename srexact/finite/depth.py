@@ -53,7 +53,9 @@ def depth(quest: Quest, rates: list[Rate]) -> Depth | None:
     costs = np.array([int((value.mid() + 0.5).floor().unique_fmpz()) for value in logs])[blocks.level]
     least *= to_fmpq(min(blocks.proposals.values))
     weights = reversing_weights(blocks.proposals, quest.alive & blocks.enterable)
-    return _by_forests(quest, costs, least) if weights is None else _by_network(quest, costs, least, weights[1])
+    return (
+        _by_forests(quest, costs, least) if weights is None else _by_network(quest, costs, least, weights[1])
+    )
 
 
 def _exponential(cost: int, roundings: int) -> Scalar:

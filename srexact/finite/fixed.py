@@ -80,11 +80,17 @@ class Fixed:
             self._width = (53 - (self._count * max(len(walk.blocks), 4) + 1).bit_length()) // 2
 
     def costs(self, tests: int) -> Costs:
-        size, count, operation = len(self._walk.blocks), self._count, operation_cost(self._count * self._width)
+        size, count, operation = (
+            len(self._walk.blocks),
+            self._count,
+            operation_cost(self._count * self._width),
+        )
         products = count * (count + 1) / 2
         one = 5e-5 * count + 3e-10 * products * size**2
         edges = size**2 if self._walk.blocks.sparse is None else self._proposing.work
-        stage = operation * (5 * edges + 50 * size) + outcomes_cost(self._walk.blocks.levels, tests, operation)
+        stage = operation * (5 * edges + 50 * size) + outcomes_cost(
+            self._walk.blocks.levels, tests, operation
+        )
         return Costs(stage + 2 * one, one, one, 4 * one + 5e-11 * products * size**3)
 
     def _cut(self, values: Array) -> tuple[Array, Scalar]:

@@ -22,6 +22,7 @@ from srexact.finite.steps import Costs, Step, Walk, step
 from srexact.numbers.scalars import Scalar, certify
 from srexact.passing import Levels
 
+FLOAT_BITS = 1100  # a working precision that is enough for 1 − x, whatever the float x
 INPUT_ROUNDINGS = 3  # a ball with 18 certain digits, converted to a float
 ROUNDINGS_A_TEST = INPUT_ROUNDINGS + 3  # each further test multiplies a term by p or q, and by a ratio
 _RECURSION_TESTS = 200  # past this, a power of p that underflows could be multiplied back into range

@@ -1,18 +1,19 @@
 """Hitting under a growing schedule: follow the law until what the tail can add is past the digits wanted."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from flint import arb
 
 from srexact.errors import UndecidedError
 from srexact.finite.direct import Direct
 from srexact.finite.fixed import Fixed, bits_lost
-from srexact.finite.floats import Floats
+from srexact.finite.floats import FLOAT_BITS, Floats
 from srexact.finite.leaps import LONGEST, QUICK, Course, cost_of
 from srexact.finite.quest import Quest, Totals
 from srexact.finite.routes import FLOAT_DIGITS
-from srexact.finite.steps import Arithmetic
+from srexact.finite.steps import Arithmetic, Walk
 from srexact.finite.tail import Tail
 from srexact.model import Rule
 from srexact.numbers.number import Number
@@ -21,7 +22,6 @@ from srexact.numbers.scalars import Scalar, between, bits_for, certain_digits, c
 SMALL = 150  # blocks whose matrix is quickly squared in high precision
 _PATIENT = 20 * QUICK  # spent on the first few digits of a mean
 _ENOUGH = 6
-_FLOAT_BITS = 1100
 
 
 def _digits(totals: Totals) -> int:
@@ -42,8 +42,9 @@ class Growing:
             return Totals(quest.hope)
         if not (self._ends or quest.is_trapped or self.tail.stalls):
             raise UndecidedError(self._undecided())
-        for bits, arithmetic in self._arithmetics(digits):
+        for bits, make in self._arithmetics(digits):
             with precision(bits):
+                arithmetic = make(quest.walk)
                 more_bits_help = self._follow(arithmetic, places, digits is None)
             if not more_bits_help or (digits is None and isinstance(arithmetic, Floats) and self._found >= 2):
                 break
@@ -55,23 +56,25 @@ class Growing:
     def _found(self) -> int:
         return _digits(self._best) if self._best else 0
 
-    def _arithmetics(self, digits: int | None) -> Iterator[tuple[int, Arithmetic]]:
+    def _arithmetics(self, digits: int | None) -> Iterator[tuple[int, Callable[[Walk], Arithmetic]]]:
         """Ever more precise ones, each with its working precision."""
         walk, size, linear = self._quest.walk, len(self._quest.blocks), self._rule.schedule.kind == "linear"
         wanted = bits_for(check_digits(digits))
         quick = Direct(walk).costs(100).step < 2e-3 if linear else size <= SMALL
         if not quick and (digits or 0) <= FLOAT_DIGITS:
-            yield _FLOAT_BITS, Floats(walk)
+            yield FLOAT_BITS, Floats
         for doublings in range(6):
             bits = (wanted << doublings) + bits_lost(size, self._furthest)
-            yield bits + 40, Direct(walk) if linear or size > 10 * SMALL else Fixed(walk, bits)
+            yield bits + 40, Direct if linear or size > 10 * SMALL else partial(Fixed, bits=bits)
 
     def _follow(self, arithmetic: Arithmetic, places: int, optional: bool) -> bool:
         """Improve the best answer. Says whether it was rounding, and not time, that ended the attempt."""
         course, rule = Course(arithmetic, timed=True), self._rule
         while True:
             stop = max(rule.schedule.next_change(course.k) or 0, course.k + course.k // 8)
-            allowance = LONGEST if not optional else _PATIENT if self._ends and self._found < _ENOUGH else 2 * QUICK
+            allowance = (
+                LONGEST if not optional else _PATIENT if self._ends and self._found < _ENOUGH else 2 * QUICK
+            )
             self._spent += (cost := cost_of(arithmetic, rule, stop, course.k))
             if self._spent > allowance or math.isinf(cost):
                 return False
@@ -94,7 +97,10 @@ class Growing:
         sums = [course.iterations, course.simulations, course.squares]
         if tail:
             alive = mass(law)
-            sums = [between(s, s + alive * rest) for s, rest in zip(sums, self.tail.horizon(course.k), strict=True)]
+            sums = [
+                between(s, s + alive * rest)
+                for s, rest in zip(sums, self.tail.horizon(course.k), strict=True)
+            ]
         return Totals.of_sure_arrival(sums[0], sums[1], sums[2] if self._spread else None)
 
     def _undecided(self) -> str:
@@ -125,6 +131,10 @@ def _accuracy(totals: Totals) -> float:
     def bits(value: Scalar) -> float:
         if not isinstance(value, arb) or value.is_exact():
             return math.inf
-        return float((abs(value.mid()) / value.rad()).log_base(2)) if value.is_finite() and value.mid() != 0 else -math.inf
+        return (
+            float((abs(value.mid()) / value.rad()).log_base(2))
+            if value.is_finite() and value.mid() != 0
+            else -math.inf
+        )
 
     return min(map(bits, totals.scalars()))

@@ -56,13 +56,19 @@ def hitting(
     problem, places, levels = load(problem), check_digits(digits), _levels(quantiles)
     rule = problem.rule(tests=tests, schedule=schedule, alpha=alpha)
     if exact and rule.schedule.kind != "constant":
-        raise InputError(f"the schedule {rule.schedule} has no exact answer; leave out --exact, or give --tests M")
+        raise InputError(
+            f"the schedule {rule.schedule} has no exact answer; leave out --exact, or give --tests M"
+        )
     optimal, blocks = problem.optimal(tolerance), lumped(problem)
     quest = Quest(blocks, optimal[blocks.first])
     totals, notes = _totals(quest, rule, spread, digits, exact)
     found = search.quantiles(quest, rule, totals, levels, LONGEST if digits else 2 * QUICK) if levels else []
     if any(value is None for value in found):
-        notes.append("Some quantiles are undecided within the limit of work" + "; --digits raises it" * (not digits) + ".")
+        notes.append(
+            "Some quantiles are undecided within the limit of work"
+            + "; --digits raises it" * (not digits)
+            + "."
+        )
     iterations, simulations = (INFINITY if mean is None else Number(mean, places) for mean in totals[1:3])
     return Hitting(
         iterations,
@@ -77,22 +83,30 @@ def hitting(
 def _levels(given: Iterable[RationalLike]) -> list[Fraction]:
     values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     if len(values) > limits.QUANTILES:
-        raise InputError(f"{len(values):,} quantiles are past the limit of {limits.QUANTILES:,}; ask for fewer")
+        raise InputError(
+            f"{len(values):,} quantiles are past the limit of {limits.QUANTILES:,}; ask for fewer"
+        )
     for value in values:
         if not 0 < rational(value, "a quantile") < 1:
             raise InputError(f"the quantile {quoted(value)} must be above 0 and below 1, like 0.9 or 90%")
     return sorted({rational(value) for value in values})
 
 
-def _totals(quest: Quest, rule: Rule, spread: bool, digits: int | None, exact: bool) -> tuple[Totals, list[str]]:
-    notes = ["Some runs come to states with no way to the optimum, so the means are infinite."] * quest.is_trapped
+def _totals(
+    quest: Quest, rule: Rule, spread: bool, digits: int | None, exact: bool
+) -> tuple[Totals, list[str]]:
+    notes = [
+        "Some runs come to states with no way to the optimum, so the means are infinite."
+    ] * quest.is_trapped
     if not quest.alive.any():
         return quest.without_moving(), notes
     if rule.schedule.kind == "constant":
         return Settled(quest, rule, spread).totals(digits, exact), notes
     totals = Growing(quest, rule, spread).totals(digits)
     if totals.iterations is None and not notes:
-        notes.append(f"M grows so fast under {rule.schedule} that some runs never arrive, so the means are infinite.")
+        notes.append(
+            f"M grows so fast under {rule.schedule} that some runs never arrive, so the means are infinite."
+        )
     return totals, notes
 
 
@@ -101,6 +115,9 @@ def _sd(totals: Totals, places: int) -> Number:
         return INFINITY
     with precision(bits_for(places) + 40):
         variance: Scalar = totals.variance
-        if isinstance(variance, fmpq) and (root := fmpq(variance.p.isqrt(), variance.q.isqrt())) ** 2 == variance:
+        if (
+            isinstance(variance, fmpq)
+            and (root := fmpq(variance.p.isqrt(), variance.q.isqrt())) ** 2 == variance
+        ):
             return Number(root, places)
         return Number(arb(variance).nonnegative_part().sqrt(), places)

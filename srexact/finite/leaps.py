@@ -30,7 +30,10 @@ def squarings(costs: Costs, count: int) -> tuple[float, int]:
     """The least cost of ``count`` iterations, and how many squarings give it."""
     plans = [(count * costs.step, 0)]
     if costs.square < plans[0][0]:
-        plans += [(j * costs.square + ((count >> j) + j) * costs.dense_step, j) for j in range(1, count.bit_length())]
+        plans += [
+            (j * costs.square + ((count >> j) + j) * costs.dense_step, j)
+            for j in range(1, count.bit_length())
+        ]
     return min(plans)
 
 
@@ -96,9 +99,6 @@ class Course:
         move = self.arithmetic.dense(leap.move) if leap.length == 1 else leap.move
         tally = leap.tally @ self._halves[0] + move @ leap.tally @ self._halves[1]
         return Leap(2 * leap.length, move @ move, tally)
-
-    def arrived_after(self, leap: Leap) -> Scalar:
-        return self.arrived + leap.length * self.arithmetic.scalars(self.law @ leap.tally)[2]
 
     def take(self, leap: Leap, tests: int) -> None:
         means, length = self.arithmetic.scalars(self.law @ leap.tally), leap.length

@@ -117,7 +117,9 @@ class Factored:
         if not isinstance(problem.neighbours, Product):
             return None
         parts = problem.neighbours.parts(states)
-        in_order = np.array_equal(np.ravel_multi_index(tuple(states.ranks.T), states.shape), range(len(states)))
+        in_order = np.array_equal(
+            np.ravel_multi_index(tuple(states.ranks.T), states.shape), range(len(states))
+        )
         if not in_order or max(len(part) for _, part in parts) > _DENSE_FACTOR:
             return None
         return Factored([factor.proposals(part) for factor, part in parts], len(states))

@@ -24,12 +24,16 @@ class _Climb:
 
     def __init__(self, quest: Quest, rule: Rule, arithmetic: Arithmetic, allowance: float) -> None:
         self._course, self._rule, self._allowance = Course(arithmetic, timed=True), rule, allowance
-        self._born, self._tallest = quest.born_there, max(_LADDER_ENTRIES // len(quest.blocks) ** 2, 1)
+        self._quest, self._tallest = quest, max(_LADDER_ENTRIES // len(quest.blocks) ** 2, 1)
         self._ladder: list[Leap] = []
 
-    @property
-    def reached(self) -> Scalar:
-        return self._born + self._course.arrived
+    def reached(self, leap: Leap | None = None) -> Scalar:
+        """P(T ≤ k), now or after the ``leap``. The live mass gives it more accurately, unless runs can stray."""
+        course, quest = self._course, self._quest
+        if not quest.can_stray:
+            return quest.hope - course.arithmetic.mass(course.law @ leap.move if leap else course.law)
+        arriving = leap.length * course.arithmetic.scalars(course.law @ leap.tally)[2] if leap else 0
+        return quest.born_there + course.arrived + arriving
 
     def first_failure(self, holds: Callable[[Scalar], bool]) -> int | None:
         """A k at which the condition fails, having held at k − 1; ``None`` if the allowance runs out."""
@@ -44,7 +48,7 @@ class _Climb:
                 if course.spent > self._allowance:
                     return None
                 fits = stage.stop is None or course.k + leap.length <= stage.stop
-                if fits and holds(self._born + course.arrived_after(leap)):
+                if fits and holds(self.reached(leap)):
                     course.take(leap, stage.tests)
                     paid += 2 * cost
                     # Square only once the steps since the last squaring have cost as much.
@@ -61,10 +65,12 @@ class _Climb:
     @property
     def reached_next(self) -> Scalar:
         """P(T ≤ k), for the k that ``first_failure`` has just given."""
-        return self._born + self._course.arrived_after(self._ladder[0])
+        return self.reached(self._ladder[0])
 
 
-def quantiles(quest: Quest, rule: Rule, totals: Totals, levels: list[Fraction], allowance: float) -> list[Scalar | None]:
+def quantiles(
+    quest: Quest, rule: Rule, totals: Totals, levels: list[Fraction], allowance: float
+) -> list[Scalar | None]:
     """For ascending ``levels``: an integer, a ball that holds it, +∞, or ``None`` where it costs too much."""
     size, linear = len(quest.blocks), rule.schedule.kind == "linear"
     scale = 2**64 if totals.iterations is None else (arb(totals.iterations) * 100).upper()
@@ -72,7 +78,9 @@ def quantiles(quest: Quest, rule: Rule, totals: Totals, levels: list[Fraction], 
     bits = bits_lost(size, 2**length) + length + 20 + max(level.denominator.bit_length() for level in levels)
     with precision(max(bits + 40, 128)):
         walk = quest.walk
-        climb = _Climb(quest, rule, Fixed(walk, bits) if size <= SMALL and not linear else Floats(walk), allowance)
+        climb = _Climb(
+            quest, rule, Fixed(walk, bits) if size <= SMALL and not linear else Floats(walk), allowance
+        )
         return [_quantile(quest, rule, totals.reach, to_fmpq(level), climb) for level in levels]
 
 
@@ -81,7 +89,7 @@ def _quantile(quest: Quest, rule: Rule, reach: Scalar, level: Scalar, climb: _Cl
         return fmpq(0)
     if reach < level or (reach == level and quest.can_wait):
         return arb.pos_inf()
-    if not reach >= level or not climb.reached < level:
+    if not reach >= level or not climb.reached() < level:
         return None
     if (low := climb.first_failure(lambda reached: bool(reached < level))) is None:
         return None

@@ -26,7 +26,9 @@ class Totals(NamedTuple):
 
     @staticmethod
     def of_sure_arrival(iterations: Scalar, simulations: Scalar, squares: Scalar | None) -> "Totals":
-        return Totals(fmpq(1), iterations, simulations, None if squares is None else squares - iterations * iterations)
+        return Totals(
+            fmpq(1), iterations, simulations, None if squares is None else squares - iterations * iterations
+        )
 
     def scalars(self) -> list[Scalar]:
         return [value for value in self if value is not None]
@@ -91,11 +93,11 @@ class Quest:
     def walk(self) -> Walk:
         return Walk(self.blocks, self.alive, self.target)
 
-    @property
+    @cached_property
     def born_there(self) -> Scalar:
         return to_fmpq(self.blocks.start_mass(self.target))
 
-    @property
+    @cached_property
     def hope(self) -> Scalar:
         """The start's mass on the blocks with a way to the target: the reach, if no run strays or stalls."""
         return to_fmpq(self.blocks.start_mass(self.target | self.alive))

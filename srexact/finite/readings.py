@@ -1,7 +1,7 @@
 """What a law over blocks says: the mass on the optimum, the expected gap, and each state's probability."""
 
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,82 +15,80 @@ from srexact.finite.floats import Rounded, accurate_sum, enclose, sum_roundings
 from srexact.finite.proposing import Array, objects
 from srexact.model import Problem, RationalLike
 from srexact.numbers.number import Number
-from srexact.numbers.scalars import Scalar, to_fmpq
+from srexact.numbers.scalars import Scalar, precision, to_fmpq
 
 Law = Rounded | Entries
 
 
 class Reading(NamedTuple):
-    """The mass on the optimum and off it, and the expected distance of the mean from the best."""
+    """The mass on the optimum, and the expected distance of the mean from the best."""
 
     optimal: Scalar
-    missed: Scalar
     gap: Scalar
 
 
 class Reader:
-    """Reads laws that were reached in at most ``moves`` accepted candidates."""
+    """Reads a law, given that it was reached in at most ``moves`` accepted candidates."""
 
-    def __init__(self, problem: Problem, blocks: Blocks, tolerance: RationalLike, moves: int) -> None:
-        self._problem, self._blocks, self._moves = problem, blocks, moves
-        self.optimal = problem.optimal(tolerance)[blocks.first]
+    def __init__(self, problem: Problem, blocks: Blocks, tolerance: RationalLike) -> None:
+        self._problem, self._blocks = problem, blocks
+        self._optimal = problem.optimal(tolerance)[blocks.first]
         self._gaps = [abs(law.mean - problem.best_mean) for law in problem.laws]
-        self._law = problem.law_index[blocks.first]
+        self._law, self._widest = problem.law_index[blocks.first], max(self._gaps) or Fraction(1)
+        self._behind = np.array([gap > 0 for gap in self._gaps])[self._law]
+        # Each block's gap over the largest, which keeps any units within the range of floats.
+        self._shares = np.array([float(gap / self._widest) for gap in self._gaps])[self._law]
 
     @cached_property
-    def _shares(self) -> Array:
-        """Each block's gap over the largest, which keeps any units within the range of floats."""
-        widest = max(self._gaps) or Fraction(1)
-        return np.array([float(gap / widest) for gap in self._gaps])[self._law]
-
-    @cached_property
-    def _possible(self) -> Mask:
+    def _fewest_moves(self) -> Array:
         """A float's zero may be an underflow, so the graph says which blocks surely have no mass."""
         blocks = self._blocks
-        if blocks.sparse is None and len(blocks) > 1000:
-            return (blocks.start > 0) | (blocks.enterable & (self._moves > 0))
-        return steps_from(move_graph(blocks.proposals, blocks.enterable), blocks.start > 0) <= self._moves
+        if blocks.sparse is None:
+            return np.where(blocks.start > 0, 0, np.where(blocks.enterable, 1, np.inf))
+        return steps_from(move_graph(blocks.proposals, blocks.enterable), blocks.start > 0)
 
-    def _sum(self, law: Rounded, weights: Array, support: Mask) -> Scalar:
+    def _sum(self, law: Rounded, weights: Array, support: Mask, moves: int) -> Scalar:
         value = accurate_sum(law.values * weights)
-        if not value and not (support & self._possible).any():
+        if not value and not (self._fewest_moves[support] <= moves).any():
             return fmpq(0)
         return enclose(value, law.roundings + sum_roundings(len(weights)) + 2)
 
-    def read(self, law: Law) -> Reading:
+    def read(self, law: Law, moves: int) -> Reading:
+        sides = self._optimal, ~self._optimal
         if isinstance(law, Rounded):
-            optimal, missed = (self._sum(law, where, where) for where in (self.optimal, ~self.optimal))
-            share = self._sum(law, self._shares, np.array([gap > 0 for gap in self._gaps])[self._law])
-            gap = share * to_fmpq(max(self._gaps))
+            optimal, missed = (self._sum(law, where, where, moves) for where in sides)
+            gap = self._sum(law, self._shares, self._behind, moves) * to_fmpq(self._widest)
         else:
-            optimal, missed = (sum(law.values[where], fmpq(0)) for where in (self.optimal, ~self.optimal))
+            optimal, missed = (sum(law.values[where], fmpq(0)) for where in sides)
             gap = law.values @ objects([to_fmpq(gap) for gap in self._gaps])[self._law]
-        return Reading(_near_one(optimal, missed), missed, gap)
+        return Reading(_near_one(optimal, missed), fmpq(0) if gap == 0 else gap)
+
+    def estimate(self, law: Rounded, aim: str) -> float:
+        """The mass on the optimum, or minus the gap, with no bound."""
+        return float(
+            -law.values @ self._shares * float(self._widest) if aim == "gap" else law.values @ self._optimal
+        )
 
     def mean(self, gap: Scalar) -> Scalar:
         best = to_fmpq(self._problem.best_mean)
         return best if gap == 0 else best - gap if self._problem.maximize else best + gap
 
-    def by_state(self, law: Law, digits: int) -> ByState:
+    def by_state(self, law: Law, moves: int, digits: int) -> ByState:
         """Each block's mass, shared evenly among its states."""
-        sizes = self._blocks.sizes
+        states, of_state, sizes = self._problem.states, self._blocks.of_state, self._blocks.sizes
         if isinstance(law, Entries):
-            values = [Number(mass / size, digits) for mass, size in zip(law.values, sizes.tolist(), strict=True)]
-            return ByState(self._problem.states, self._blocks.of_state, values)
-        return ByState(self._problem.states, self._blocks.of_state, _Shares(self, law, digits))
+            pairs = zip(law.values, sizes.tolist(), strict=True)
+            return ByState(states, of_state, [Number(mass / size, digits) for mass, size in pairs])
+        shares = Rounded(law.values / sizes, law.roundings + 1)
+        possible = shares.values > 0 if shares.values.all() else self._fewest_moves <= moves
+        return ByState(states, of_state, partial(_share, shares, possible, digits))
 
 
-class _Shares:
-    """A state's probability, made only when it is read."""
-
-    def __init__(self, reader: Reader, law: Rounded, digits: int) -> None:
-        self.floats, self._roundings, self._digits = law.values / reader._blocks.sizes, law.roundings + 1, digits
-        self._possible = None if self.floats.all() else reader._possible
-
-    def __call__(self, block: int) -> Number:
-        if self._possible is not None and not self._possible[block]:
-            return Number(0)
-        return Number(enclose(float(self.floats[block]), self._roundings), self._digits)
+def _share(shares: Rounded, possible: Mask, digits: int, block: int) -> Number:
+    if not possible[block]:
+        return Number(0)
+    with precision(128):
+        return Number(enclose(float(shares.values[block]), shares.roundings), digits)
 
 
 def _near_one(mass: Scalar, rest: Scalar) -> Scalar:

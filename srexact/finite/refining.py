@@ -21,7 +21,7 @@ _KRYLOV_WORK = 10**10
 _SPARE_BITS = 30
 
 
-class Stalled(Exception):  # noqa: N818
+class Stalled(Exception):
     """The system is too ill-conditioned for float64."""
 
 
@@ -37,7 +37,9 @@ class Refinement:
         jumps /= np.add.reduceat(jumps, rows)[origins]
         inner = np.flatnonzero(targets < size)
         inner = inner[np.argsort(targets[inner], kind="stable")]
-        self._approximate = _float_solver(csr_array((jumps[inner], (targets[inner], origins[inner])), (size, size)))
+        self._approximate = _float_solver(
+            csr_array((jumps[inner], (targets[inner], origins[inner])), (size, size))
+        )
         self._leaving = np.add.reduceat(rates, rows)
         self._origins, self._rates = origins[inner], rates[inner]
         self._entered, self._columns = np.unique(targets[inner], return_index=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from srexact.errors import InputError, UndecidedError
+from srexact.finite.floats import FLOAT_BITS
 from srexact.finite.leaps import LONGEST, QUICK
 from srexact.numbers.scalars import Scalar, certain_digits, certify, check_digits, precision
 
@@ -45,10 +46,12 @@ def best_answer(
         raise too_long(remedy)
     found = 0
     if digits is None or digits <= FLOAT_DIGITS:
-        with precision(1100):  # enough for 1 − x, whatever the float x
+        with precision(FLOAT_BITS):
             answer = floats.run()
         found = min(map(certain_digits, scalars(answer)))
-        bounded = all(value == 0 or abs(value) < 1e-200 or certain_digits(value) > 1 for value in scalars(answer))
+        bounded = all(
+            value == 0 or abs(value) < 1e-200 or certain_digits(value) > 1 for value in scalars(answer)
+        )
         if found >= (digits or 2) or (digits is None and bounded):
             return answer
     if balls.cost > LONGEST:

@@ -3,7 +3,7 @@
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
 from srexact.errors import InputError, UndecidedError
-from srexact.finite.direct import Direct, outcomes_cost, operation_cost, scalar_outcomes
+from srexact.finite.direct import Direct, operation_cost, outcomes_cost, scalar_outcomes
 from srexact.finite.floats import Floats
 from srexact.finite.leaps import LONGEST, QUICK, Course, cost_of, exact_bits
 from srexact.finite.proposing import Array, Lift, objects, proposing
@@ -59,7 +59,9 @@ class Settled:
                 if min(map(certain_digits, found.scalars())) >= (digits or 2):
                     return found
         if cost > LONGEST:
-            raise UndecidedError(f"{places} digits take too long here; ask for fewer, or for earlier changes of α")
+            raise UndecidedError(
+                f"{places} digits take too long here; ask for fewer, or for earlier changes of α"
+            )
         return certify(lambda: self._solve(Direct(walk), arb), Totals.scalars, places)
 
     def _solve(self, early: Arithmetic, lift: Lift, bits: int = 0) -> Totals:
@@ -75,7 +77,9 @@ class Settled:
         if self._spread:  # Σ (2k + 1)·P(T > k), where solving twice gives Σ (k + 1)·P(T > k)
             squares = course.squares + (2 * self._from - 1) * iterations + 2 * solve(times).sum()
         simulations = self._tests * _dot(times, through.backward(cost)[alive])
-        return Totals.of_sure_arrival(course.iterations + iterations, course.simulations + simulations, squares)
+        return Totals.of_sure_arrival(
+            course.iterations + iterations, course.simulations + simulations, squares
+        )
 
 
 def _dot(left: Array, right: Array) -> Scalar:

@@ -95,8 +95,12 @@ class Tail:
             proposals = blocks.proposals
             logs = np.array([math.log(v.denominator) - math.log(v.numerator) for v in proposals.values])
             kept = ~self._fading[proposals.targets]
-            lengths = (logs[proposals.codes] + costs[proposals.targets] + 1e-6)[kept]  # the slack covers the floats
-            back = csr_array((lengths, (proposals.targets[kept], proposals.sources[kept])), (len(blocks),) * 2)
+            lengths = (logs[proposals.codes] + costs[proposals.targets] + 1e-6)[
+                kept
+            ]  # the slack covers the floats
+            back = csr_array(
+                (lengths, (proposals.targets[kept], proposals.sources[kept])), (len(blocks),) * 2
+            )
             ends = np.flatnonzero(self._quest.target)
             worst = csgraph.dijkstra(back, indices=ends, min_only=True)[self._quest.alive].max()
         wait = size * arb(1.001 * float(worst) + 1e-3).exp()
@@ -112,7 +116,9 @@ class Tail:
         def is_safe(stage: int) -> bool:
             tests = stage + offset
             falling = gamma * (1 + arb(1) / (tests + 1)) ** degree < base
-            return bool(falling and 2 * base**2 * factor * arb(tests + 1) ** degree * gamma**tests < base**stage)
+            return bool(
+                falling and 2 * base**2 * factor * arb(tests + 1) ** degree * gamma**tests < base**stage
+            )
 
         safe = self._rule.schedule.at(k) - offset + 1
         while not is_safe(safe):

@@ -73,7 +73,10 @@ class System:
     def _rates(self, accept: Array, lift: Lift) -> Array:
         """R·A for each move, with one multiplication for each distinct pair."""
         blocks, kept, entered = self._quest.blocks, self._edges[0], self.entered()
-        keys = blocks.level[entered].astype(np.int64) * len(blocks.proposals.values) + blocks.proposals.codes[kept]
+        keys = (
+            blocks.level[entered].astype(np.int64) * len(blocks.proposals.values)
+            + blocks.proposals.codes[kept]
+        )
         _, first, kind = np.unique(keys, return_index=True, return_inverse=True)
         return np.asarray((entries(blocks.proposals, lift)[kept[first]] * accept[entered[first]])[kind])
 
@@ -97,7 +100,11 @@ class System:
         if self._quest.is_complete:
             return self._complete(accept)
         rates = self._rates(accept, fmpq)
-        return self._dense(rates, fmpq) if self.exact_cost(bits) == self._dense_cost(bits, True) else self._sparse(rates)
+        return (
+            self._dense(rates, fmpq)
+            if self.exact_cost(bits) == self._dense_cost(bits, True)
+            else self._sparse(rates)
+        )
 
     def ball_solver(self, accept: Array) -> Solver:
         """Refinement of a float64 solution where that converges, and otherwise elimination in balls."""
@@ -157,8 +164,13 @@ class System:
 
         def solve(start: Array) -> Array:
             if lift is arb:
-                return objects(transposed.solve(arb_mat(self.size, 1, start.tolist()), nonstop=True).entries())
-            (left, below), (right, scale) = transposed.numer_denom(), fmpq_mat(self.size, 1, start.tolist()).numer_denom()
+                return objects(
+                    transposed.solve(arb_mat(self.size, 1, start.tolist()), nonstop=True).entries()
+                )
+            (left, below), (right, scale) = (
+                transposed.numer_denom(),
+                fmpq_mat(self.size, 1, start.tolist()).numer_denom(),
+            )
             return objects((left.solve(right) * fmpq(below, scale)).entries())
 
         return solve

@@ -1,0 +1,75 @@
+"""What both tunings share: the aim, the ranking of enclosures, and the choice of an α to print."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import TypeVar
+
+from flint import arb, fmpq
+
+from srexact.chain.elimination import TooDenseError
+from srexact.chain.limit import Limit, limit
+from srexact.errors import InputError, UndecidedError, quoted
+from srexact.finite.readings import Reading
+from srexact.model import Problem
+from srexact.numbers.number import Number
+from srexact.numbers.scalars import Scalar
+
+K = TypeVar("K")
+
+
+def check_aim(aim: str) -> str:
+    if aim not in ("optimal", "gap"):
+        raise InputError(
+            f"the aim {quoted(aim)} is unknown; use optimal (with a tolerance, to count near-optimal states) or gap"
+        )
+    return aim
+
+
+def loss(reading: Reading, aim: str) -> Scalar:
+    """Smaller is better."""
+    return reading.gap if aim == "gap" else 1 - reading.optimal
+
+
+def leaders(losses: Mapping[K, Scalar]) -> list[K]:
+    """The keys that no other is proven to beat, in their given order."""
+    exact = min((value for value in losses.values() if isinstance(value, fmpq)), default=None)
+    ceiling = min(arb(value).upper() for value in losses.values())
+    return [
+        key
+        for key, value in losses.items()
+        if not arb(value) > ceiling and not (isinstance(value, fmpq) and value > exact)
+    ]
+
+
+class Convergence:
+    """Which α have an optimal limit as M grows. Where the limit cannot be decided, nothing is known."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._limits: dict[Fraction, Limit | None] = {}
+
+    def _limit(self, alpha: Fraction) -> Limit | None:
+        if alpha not in self._limits:
+            try:
+                self._limits[alpha] = limit(self._problem, alpha=alpha)
+            except (UndecidedError, TooDenseError):
+                self._limits[alpha] = None
+        return self._limits[alpha]
+
+    @property
+    def threshold(self) -> Number | None:
+        found = self._limit(Fraction(1))
+        return found.alpha_threshold if found else None
+
+    def holds(self, alpha: Fraction) -> bool | None:
+        found = self._limit(alpha)
+        return found.optimal if found else None
+
+    def plain_alpha(self, low: Fraction, high: Fraction) -> Fraction:
+        """The shortest decimal in (``low``, ``high``], and above the threshold if there is room."""
+        if self.threshold is not None and low <= self.threshold.upper < high - Fraction(1, 10**9):
+            low = self.threshold.upper
+        scale = 1
+        while (alpha := Fraction(int(high * scale), scale)) <= low:
+            scale *= 10
+        return alpha

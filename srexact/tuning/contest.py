@@ -1,0 +1,108 @@
+"""All rules (M, n) up to a largest M under one hard budget: screened in float64, and told apart exactly."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+from flint import fmpq
+
+from srexact import limits
+from srexact.finite.after import Outcome, budget_routes, certain, check_budget, check_history, outcome
+from srexact.finite.blocks import lumped
+from srexact.finite.budget import Budget
+from srexact.finite.floats import FLOAT_BITS, Rounded
+from srexact.finite.leaps import LONGEST, QUICK
+from srexact.finite.readings import Reader
+from srexact.finite.routes import Route, best_answer, too_long
+from srexact.model import Problem, ProblemLike, RationalLike, load, whole
+from srexact.numbers.scalars import Scalar, check_digits, precision
+from srexact.tuning.aims import check_aim, leaders, loss
+
+Pair = tuple[int, int]  # M and n
+Progress = Callable[[int, int], None]
+
+_WORTH_THREADS = 0.002  # a rule
+_TIE_BREAKING = 10 * QUICK
+
+
+class Contest:
+    def __init__(
+        self, problem: Problem, budget: int, max_tests: int, aim: str, tolerance: RationalLike
+    ) -> None:
+        self.aim, self.budget = check_aim(aim), check_budget(budget)
+        self.most = whole(max_tests, "max-tests", 1, limits.TUNE_TESTS)
+        blocks = check_history(lumped(problem), self.most)
+        self._reader, self._recurrence = Reader(problem, blocks, tolerance), Budget(blocks, self.budget)
+        #: Among equals the first wins: the fewest tests, then the strictest.
+        self.rules = [(m, n) for m in range(1, self.most + 1) for n in range(m, 0, -1)]
+        self.cost = sum(m * self._recurrence.float_cost(m) for m in range(1, self.most + 1))
+        if self.cost > LONGEST:
+            raise too_long("a smaller budget or --max-tests")
+        self.outcomes: dict[Pair, Outcome] = {}
+
+    def _laws(self) -> Iterator[Rounded]:
+        if self.cost < _WORTH_THREADS * len(self.rules):
+            yield from (self._recurrence.floats(*rule) for rule in self.rules)
+            return
+        pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
+        try:
+            yield from pool.map(lambda rule: self._recurrence.floats(*rule), self.rules)
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def screen(self, progress: Progress | None = None) -> "Contest":
+        for done, (rule, law) in enumerate(zip(self.rules, self._laws(), strict=True), 1):
+            with precision(FLOAT_BITS):
+                found = outcome(self._reader, law, self.budget // rule[1], self.budget)
+            self.outcomes[rule] = found._replace(law=None)
+            if progress:
+                progress(done, len(self.rules))
+        return self
+
+    def estimates(self) -> dict[Pair, float]:
+        return {
+            rule: self._reader.estimate(law, self.aim)
+            for rule, law in zip(self.rules, self._laws(), strict=True)
+        }
+
+    def losses(self, rules: list[Pair]) -> dict[Pair, Scalar]:
+        return {rule: loss(self.outcomes[rule].reading, self.aim) for rule in rules}
+
+    def _routes(self, rule: Pair, digits: int) -> dict[str, Route[Outcome]]:
+        return {route.kind: route for route in budget_routes(self._recurrence, self._reader, *rule, digits)}
+
+    def winners(self, rules: list[Pair]) -> tuple[list[Pair], bool]:
+        """The rules that none is proven to beat, and whether the first is proven to be as good as any."""
+        allowance = _TIE_BREAKING
+        for kind, bits in (("balls", 256), ("exact", FLOAT_BITS), ("balls", 4096), (None, 4096)):
+            with precision(max(bits, FLOAT_BITS)):
+                rules = leaders(self.losses(rules))
+                open_rules = [
+                    rule for rule, value in self.losses(rules).items() if not isinstance(value, fmpq)
+                ]
+            if len(rules) == 1 or not open_rules:
+                return rules, True
+            routes = [self._routes(rule, bits * 3 // 10).get(kind or "") for rule in open_rules]
+            cost = sum(route.cost if route else LONGEST for route in routes)
+            if cost <= allowance:
+                allowance -= cost
+                with precision(bits):
+                    self.outcomes.update(
+                        (rule, route.run()) for rule, route in zip(open_rules, routes, strict=True) if route
+                    )
+        return rules, False
+
+    def sharpen(self, rule: Pair, digits: int | None) -> None:
+        """Bring one rule's outcome to ``digits``, or to the default if that takes no time to speak of."""
+        routes = self._routes(rule, check_digits(digits))
+        if digits or (
+            self.outcomes[rule].law is None and min(r.cost for k, r in routes.items() if k != "floats") < 1
+        ):
+            self.outcomes[rule] = best_answer(routes.values(), certain, digits, "a smaller budget")
+
+
+def score_rules(
+    problem: ProblemLike, *, budget: int, max_tests: int, aim: str = "optimal", tolerance: RationalLike = 0
+) -> dict[Pair, float]:
+    """Each rule's probability of success, or minus its expected gap, as a plain float with no bound."""
+    return Contest(load(problem), budget, max_tests, aim, tolerance).estimates()
