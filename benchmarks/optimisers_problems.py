@@ -304,7 +304,8 @@ CASES = {case.name: case for case in [
     Case("lognormal", "tuning", [range(51)] * 3, lambda x: 3 + cone(x),
          lambda x, rng: (3 + cone(x)) * rng.lognormal(-0.5, 1), (31, 9, 19)),
     Case("gambles", "tuning", [range(10), range(10)], lambda x: 1 + x[0] / 10 + (x[1] - 6) ** 2 / 20,
-         lambda x, rng: (1 + x[0] / 10) * (1 + x[0]) * (rng.random() * (1 + x[0]) < 1) + (x[1] - 6) ** 2 / 20),
+         lambda x, rng: (1 + x[0] / 10) * (1 + x[0]) * (rng.random() * (1 + x[0]) < 1)
+         + (x[1] - 6) ** 2 / 20),
     normal("switches", "tuning", [range(2)] * 40, switches, 4, near_best=tuple(i % 3 % 2 for i in range(40))),
     normal("tour", "tuning", [list(range(6))] * 6, tour, 0.7, allowed=lambda x: len(set(x)) == 6),
     normal("many-labels", "tuning", [[f"k{i}" for i in range(300)]],

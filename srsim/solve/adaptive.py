@@ -155,7 +155,7 @@ class AdaptiveSearch(Search):
     def _climb_again(self) -> Asking[None]:
         """Look around, and begin a climb at a good state that a ridge parts from the earlier climbs."""
         evidence, top = self.evidence, _Summit(self._level, self._leader, self._reach)
-        first_row, count = len(evidence.points), min(int(_SCOUTING * self.end), 20 + 20 * self._dimensions)
+        count = min(int(_SCOUTING * self.end), 20 + 20 * self._dimensions)
         scouts = self.spread(max(count, 2 + self._dimensions), self._leader)
         costs = yield from self.simulate(scouts)
         self._scouted = sorted({*self._scouted, *scouts[: len(costs)]}, key=lambda p: (evidence.mean(p), p))

@@ -113,8 +113,9 @@ def optimize(
         pool = stack.enter_context(workers(simulate, jobs))
         optimizer = stack.enter_context(Optimizer(space, budget=budget, **settings))
         show = stack.enter_context(_bar(optimizer, shown))
+        stops = _Stops(optimizer, seconds, callback, settings.get("confirm"), time.monotonic())
         try:
-            _drive(optimizer, pool, _Stops(optimizer, seconds, callback, settings.get("confirm")), show)
+            _drive(optimizer, pool, stops, show)
         except KeyboardInterrupt as error:
             interrupted = Interrupted()
             interrupted.partial = _so_far(optimizer)
@@ -137,7 +138,7 @@ class _Stops:
     seconds: float | None
     callback: Callable[[Optimizer], Any] | None
     confirm: int | None
-    began: float = dataclasses.field(default_factory=time.monotonic)
+    began: float
     made: int = 0
     reason: str | None = None
 

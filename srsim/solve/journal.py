@@ -14,6 +14,7 @@ from typing import Any
 from srexact.model import InputError, quoted
 from srsim.solve.appendonly import AppendOnlyFile
 from srsim.solve.log import Choice, Entry, Leg, Mark, Paid, Plan, enter
+from srsim.solve.settings import MOST_BATCH
 from srsim.space import Point, Space, State
 
 FORMAT = 1
@@ -166,6 +167,7 @@ class Journal:
             return Paid(_count(data["trial"]), data["phase"], at, _count(data["seed"]), value)
         if "leg" in data:
             leg = data["leg"]
+            _require(0 < leg["batch"] <= MOST_BATCH and isinstance(leg["closing"], str | None))
             target = None if leg["target"] is None else _real(leg["target"])
             return Plan(
                 _count(leg["budget"]), _count(leg["confirm"]), _count(leg["batch"]), target, leg["closing"]

@@ -15,6 +15,7 @@ from srsim.solve.adaptive import AdaptiveSearch
 from srsim.solve.base import Asking, Search
 from srsim.solve.journal import Journal
 from srsim.solve.log import Choice, Entry, Leg, Paid, Plan, enter
+from srsim.solve.moves import OwnMoves
 from srsim.solve.settings import MOST_BUDGET, Task, default_confirm, read_plan, read_textbook
 from srsim.solve.solution import RUNNERS_UP, Solution, solution
 from srsim.solve.textbook import TextbookSearch
@@ -64,11 +65,13 @@ class Optimizer:
         textbook = read_textbook(ruler, tests, schedule, alpha, estimator)
         self._plan = read_plan(budget, confirm, batch, target, textbook)
         first = None if start is None else locate(lattice, start, "the start")
-        if first is None:
-            lattice.sample(Random(f"proposals {seed} 0"))  # With no feasible state, leave no journal behind.
+        # What is going to fail at once must fail here, and leave no journal behind.
+        probe = first or lattice.sample(Random(f"proposals {seed} 0"))
         walk = neighbours
         if not (walk is None or isinstance(walk, Walk)):
             walk = landscape_of(Simulation(_elsewhere, space, feasible=feasible, neighbours=walk)).walk
+        if walk:
+            OwnMoves(lattice, Random(0), walk).propose(probe)
         self._task = Task(lattice, -1.0 if maximize else 1.0, seed, first, walk, textbook)
         named = walk and isinstance(walk.neighbours, Neighbourhood)
         self._neighbours = "default" if walk is None else str(walk.neighbours) if named else "function"
