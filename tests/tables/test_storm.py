@@ -31,7 +31,7 @@ class Storm:
 
     def ask(self, query):
         """The answer, averaged over the start."""
-        (formula,) = stormpy.parse_properties_for_prism_program(query, self.program)
+        (formula,) = stormpy.parse_properties(query, self.program)
         result, starts = stormpy.model_checking(self.model, formula), self.model.initial_states
         return sum(rational(str(result.at(state))) for state in starts) / len(starts)
 
