@@ -155,11 +155,13 @@ def _mean_text(mean: Fraction) -> str:
     return Number(mean).text(8, fraction=False)
 
 
-def print_law(problem: "Problem", law: "ByState", heading: str, digits: int | None) -> None:
+def print_law(
+    problem: "Problem", law: "ByState", heading: str, digits: int | None, tolerance: str = "0"
+) -> None:
     """A law over the states: all of a few in row order, or the likeliest of many."""
     import numpy as np
 
-    optimal, chosen = problem.optimal(), list(range(len(problem)))
+    optimal, chosen = problem.optimal(tolerance), list(range(len(problem)))
     if len(problem) > _SHOWN_STATES:
         chances = law.to_numpy()
         chosen = np.lexsort((~optimal, -chances))[:_SHOWN_STATES].tolist()

@@ -123,7 +123,7 @@ def after(
     if as_json:
         print_json(result)
         return
-    print_law(model, result.law, "probability", digits)
+    print_law(model, result.law, "probability", digits, tolerance)
     spent = f"{budget:,} simulations" if budget is not None else f"{iterations:,} iterations"
     if budget is None:
         spent += f" ({result.simulations.text(6, fraction=False)} simulations on average)"

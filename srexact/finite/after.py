@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from flint import arb, fmpq
@@ -18,11 +19,10 @@ from srexact.finite.leaps import Course, cost_of, exact_bits
 from srexact.finite.readings import Law, Reader, Reading
 from srexact.finite.routes import Route, best_answer
 from srexact.finite.steps import Arithmetic, Walk
+from srexact.finite.threads import one_thread
 from srexact.model import AlphaLike, Problem, ProblemLike, RationalLike, Rule, Schedule, load, whole
 from srexact.numbers.number import Number
 from srexact.numbers.scalars import Scalar, bits_for, check_digits, precision
-
-_FACTORED_STATES, _FACTORED_ITERATIONS = 10_000, 1000
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,7 @@ class Outcome(NamedTuple):
     simulations: Scalar
 
 
+@one_thread()
 def after(
     problem: ProblemLike,
     *,
@@ -133,20 +134,26 @@ def budget_routes(
     return routes
 
 
+def _route(
+    kind: str, make: Callable[[], Arithmetic], reader: Reader, rule: Rule, count: int
+) -> Route[Outcome]:
+    def run() -> Outcome:
+        course = Course(make()).run(rule, count)
+        return outcome(reader, course.law, count, course.simulations)
+
+    return Route(kind, cost_of(make(), rule, count), run)
+
+
 def _by_iterations(
-    problem: Problem, rule: Rule, iterations: int, tolerance: RationalLike, digits: int | None
+    problem: Problem, rule: Rule, count: int, tolerance: RationalLike, digits: int | None
 ) -> tuple[Reader, list[Route[Outcome]]]:
-    def route(kind: str, make: Callable[[], Arithmetic]) -> Route[Outcome]:
-        def run() -> Outcome:
-            course = Course(make()).run(rule, iterations)
-            return outcome(reader, course.law, iterations, course.simulations)
-
-        return Route(kind, cost_of(make(), rule, iterations), run)
-
     blocks = evenly_lumped(problem)
     walk, reader = Walk(blocks), Reader(problem, blocks, tolerance)
+    makers: dict[str, Callable[[], Arithmetic]] = {
+        "floats": partial(Floats, walk),
+        "balls": partial(Direct, walk),
+    }
+    if bits := exact_bits(blocks, rule, count):
+        makers["exact"] = partial(Direct, walk, bits)
     with precision(bits_for(check_digits(digits)) + 40):
-        routes = [route("floats", lambda: Floats(walk)), route("balls", lambda: Direct(walk))]
-    if bits := exact_bits(blocks, rule, iterations):
-        routes.append(route("exact", lambda: Direct(walk, bits)))
-    return reader, routes
+        return reader, [_route(kind, make, reader, rule, count) for kind, make in makers.items()]

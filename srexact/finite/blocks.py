@@ -27,7 +27,7 @@ class Blocks:
     """State i lies in block ``of_state[i]``; ``first`` holds a state of each block.
 
     ``start`` counts the equally likely first states in each block. ``sparse`` is R between blocks; it is
-    ``None`` where a structure stands in for it, as on the complete neighbourhood.
+    ``None`` on the complete neighbourhood, which is never written out unless it must be.
     """
 
     of_state: Indices

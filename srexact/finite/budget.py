@@ -32,10 +32,8 @@ def _per_block(
     either[-len(accepted) :] += accepted
     either[-len(rejected) :] += rejected
     longer = np.cumsum(either[::-1], axis=0)[::-1]
-    rejecting, lasting = (
-        np.stack([through.backward(row[blocks.level]) for row in rows]) for rows in (rejected, longer)
-    )
-    return np.ascontiguousarray(accepted[:, blocks.level]), rejecting, lasting
+    rejecting, lasting = (through.backward(rows[:, blocks.level]) for rows in (rejected, longer))
+    return np.ascontiguousarray(accepted[:, blocks.level]), np.ascontiguousarray(rejecting), lasting
 
 
 class Budget:

@@ -118,15 +118,18 @@ class _Move:
 
 
 class Floats:
-    def __init__(self, walk: Walk, through: Proposing | None = None) -> None:
-        self._walk, self._proposing = walk, through or proposing(walk.blocks)
-        self._levels, self._can_square = FloatLevels(walk.blocks.levels), through is None
+    def __init__(self, walk: Walk) -> None:
+        self._walk, self._proposing, self._levels = (
+            walk,
+            proposing(walk.blocks),
+            FloatLevels(walk.blocks.levels),
+        )
 
     def costs(self, tests: int) -> Costs:
         size, levels = len(self._walk.blocks), len(self._walk.blocks.levels.values)
         one = 2e-5 + 1e-9 * (self._proposing.work + 4 * size)
         laws = levels * (1e-8 * tests if tests <= _RECURSION_TESTS else 5e-5 + 5e-6 * math.sqrt(tests))
-        square = 1e-4 + 5e-11 * size**3 if size <= _DENSE_BLOCKS and self._can_square else math.inf
+        square = 1e-4 + 5e-11 * size**3 if size <= _DENSE_BLOCKS else math.inf
         return Costs(1e-4 + 3 * one + laws, one, 2e-5 + 5e-10 * size**2, square)
 
     def start(self) -> Rounded:

@@ -14,6 +14,7 @@ from srexact.finite.growing import Growing
 from srexact.finite.leaps import LONGEST, QUICK
 from srexact.finite.quest import Quest, Totals
 from srexact.finite.settled import Settled
+from srexact.finite.threads import one_thread
 from srexact.model import AlphaLike, ProblemLike, RationalLike, Rule, Schedule, load
 from srexact.numbers.number import INFINITY, Number, maybe
 from srexact.numbers.parse import rational, short_text
@@ -37,6 +38,7 @@ class Hitting:
     notes: tuple[str, ...]
 
 
+@one_thread()
 def hitting(
     problem: ProblemLike,
     *,

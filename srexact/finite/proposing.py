@@ -1,6 +1,6 @@
 """R as a linear map, on arrays of floats or of FLINT scalars. Nothing here subtracts.
 
-``forward`` is v·R and ``backward`` is R·u. In float64 either one rounds at most ``roundings`` times on the
+``forward`` is v·R and ``backward`` is R·u, for one u or a row of each. In float64 either one rounds at most ``roundings`` times on the
 way to each entry, and takes about ``work`` multiplications.
 """
 
@@ -13,13 +13,11 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from srexact.finite.blocks import Blocks
-from srexact.model import Problem, Product, Proposals
+from srexact.model import Proposals
 from srexact.numbers.scalars import Scalar, to_fmpq
 
 Array = NDArray[Any]
 Lift = Callable[[Any], Scalar]  # fmpq or arb
-
-_DENSE_FACTOR = 256
 
 
 class Proposing(Protocol):
@@ -61,7 +59,7 @@ class SparseFloats:
         return np.asarray(self.columns @ law)
 
     def backward(self, values: Array) -> Array:
-        return np.asarray(self.rows @ values)
+        return np.asarray(self.rows @ values.T).T
 
 
 class SparseScalars:
@@ -75,7 +73,8 @@ class SparseScalars:
         return moved
 
     def backward(self, values: Array) -> Array:
-        return np.add.reduceat(self._entries * values[self._proposals.targets], self._proposals.starts[:-1])
+        terms = self._entries * values[..., self._proposals.targets]
+        return np.add.reduceat(terms, self._proposals.starts[:-1], axis=-1)
 
 
 class Everyone:
@@ -90,8 +89,8 @@ class Everyone:
     def _rest(values: Array) -> Array:
         """The sum of all entries but each."""
         rest = values * 0
-        rest[1:] += np.cumsum(values[:-1])
-        rest[:-1] += np.cumsum(values[:0:-1])[::-1]
+        rest[..., 1:] += np.cumsum(values[..., :-1], axis=-1)
+        rest[..., :-1] += np.cumsum(values[..., :0:-1], axis=-1)[..., ::-1]
         return rest
 
     def forward(self, law: Array) -> Array:
@@ -99,40 +98,6 @@ class Everyone:
 
     def backward(self, values: Array) -> Array:
         return np.asarray((self._rest(values * self._sizes) + values * (self._sizes - 1)) / self._others)
-
-
-class Factored:
-    """A product neighbourhood in float64, applied one small factor at a time and never written out."""
-
-    def __init__(self, factors: list[Proposals], size: int) -> None:
-        self._factors = [SparseFloats(factor).rows.toarray() for factor in factors]
-        # A zero entry adds exactly nothing, so only the neighbours count.
-        self.roundings = sum(_degree(factor) + 1 for factor in factors)
-        self.work = size * sum(map(len, factors)) // 16  # dense products run that much faster
-
-    @staticmethod
-    def of(problem: Problem) -> "Factored | None":
-        """``None`` unless the neighbourhood is a product of small factors, on states in lattice order."""
-        states = problem.states
-        if not isinstance(problem.neighbours, Product):
-            return None
-        parts = problem.neighbours.parts(states)
-        in_order = np.array_equal(
-            np.ravel_multi_index(tuple(states.ranks.T), states.shape), range(len(states))
-        )
-        if not in_order or max(len(part) for _, part in parts) > _DENSE_FACTOR:
-            return None
-        return Factored([factor.proposals(part) for factor, part in parts], len(states))
-
-    def forward(self, law: Array) -> Array:
-        for factor in self._factors:  # each product also turns the next factor's axis to the front
-            law = law.reshape(len(factor), -1).T @ factor
-        return law.ravel()
-
-    def backward(self, values: Array) -> Array:
-        for factor in self._factors:
-            values = values.reshape(len(factor), -1).T @ factor.T
-        return values.ravel()
 
 
 def proposing(blocks: Blocks, lift: Lift | None = None) -> Proposing:

@@ -14,6 +14,7 @@ from srexact.finite.floats import FLOAT_BITS, Rounded
 from srexact.finite.leaps import LONGEST, QUICK
 from srexact.finite.readings import Reader
 from srexact.finite.routes import Route, best_answer, too_long
+from srexact.finite.threads import one_thread
 from srexact.model import Problem, ProblemLike, RationalLike, load, whole
 from srexact.numbers.scalars import Scalar, check_digits, precision
 from srexact.tuning.aims import check_aim, leaders, loss
@@ -59,6 +60,7 @@ class Contest:
                 progress(done, len(self.rules))
         return self
 
+    @one_thread()
     def estimates(self) -> dict[Pair, float]:
         return {
             rule: self._reader.estimate(law, self.aim)

@@ -10,10 +10,11 @@ from typing import NamedTuple
 from srexact.finite.after import Outcome, check_budget, outcome
 from srexact.finite.blocks import lumped
 from srexact.finite.floats import FLOAT_BITS, Floats
-from srexact.finite.leaps import LONGEST, Course, cost_of
+from srexact.finite.leaps import LONGEST, Course, cost_of, stretches
 from srexact.finite.readings import Reader
 from srexact.finite.routes import too_long
 from srexact.finite.steps import Walk
+from srexact.finite.threads import one_thread
 from srexact.model import ProblemLike, RationalLike, Rule, Schedule, load
 from srexact.numbers.number import Number
 from srexact.numbers.scalars import precision
@@ -38,7 +39,7 @@ class Stop:
 @dataclass(frozen=True)
 class FrontierPoint:
     """Each α runs for as many iterations as fit, on average, within ``budget``. ``certified`` says that every
-    other α tried is proven worse than ``best``."""
+    other α tried is proven worse than ``best``, or gives the same search."""
 
     budget: int
     best: Stop
@@ -72,6 +73,7 @@ class _Reached(NamedTuple):
     outcome: Outcome
 
 
+@one_thread()
 def frontier(
     problem: ProblemLike,
     *,
@@ -123,8 +125,13 @@ def frontier(
         values = found.simulations, found.reading.optimal, found.mean, found.reading.gap
         return Stop(float(alpha), iterations, *map(Number, values))
 
+    def search(alpha: Fraction, i: int) -> list[tuple[int, int, int]]:
+        return list(stretches(Rule(schedule=growth, alpha=alpha), 0, curves[alpha][i].iterations))
+
     points = tuple(
-        FrontierPoint(spent, stop(first, i), stop(Fraction(1), i), not others)
+        FrontierPoint(
+            spent, stop(first, i), stop(Fraction(1), i), all(search(o, i) == search(first, i) for o in others)
+        )
         for i, (spent, (first, *others)) in enumerate(zip(budgets, winners, strict=True))
     )
     return Frontier(

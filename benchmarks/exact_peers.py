@@ -1,0 +1,90 @@
+"""What someone would do without srexact: Storm, dense Arb powers, a NumPy recurrence and SciPy products."""
+
+from fractions import Fraction
+
+import numpy as np
+from flint import arb, arb_mat, ctx, fmpq
+from scipy import sparse, stats
+
+import srexact
+from srexact.model import rational
+
+
+def storm_hitting(path):
+    """A function that asks Storm's exact engine for the mean iterations, on the model already built."""
+    import stormpy
+
+    program = stormpy.parse_prism_program(str(path))
+    properties = stormpy.parse_properties_for_prism_program('R{"iterations"}=? [F "optimal"]', program)
+    model = stormpy.build_model[stormpy.Rational](program, options=stormpy.BuilderOptions(build_full=True))
+    return lambda: rational(str(stormpy.model_checking(model, properties[0]).at(model.initial_states[0])))
+
+
+def arb_powers(problem, alpha):
+    """Σ P(T > k) by squaring each stage's matrix, until the live mass times the iterations is below 1e-14.
+
+    It has no bound on the rest, which only makes it quicker.
+    """
+    alive = np.flatnonzero(~problem.optimal()).tolist()
+    with ctx.workprec(128):
+        law, total = arb_mat([[arb(1) / len(problem)] * len(alive)]), arb(0)
+        for start, stop, tests, needed in problem.rule(alpha=alpha).stages():
+            rows = srexact.matrix(problem, tests=tests, alpha=Fraction(needed, tests)).matrix
+            power = arb_mat([[fmpq(*rows[x][z].exact.as_integer_ratio()) for z in alive] for x in alive])
+            time, count = arb_mat([[1]] * len(alive)), stop - start
+            while count:
+                if count & 1:
+                    total, law = total + (law * time)[0, 0], law * power
+                if count := count >> 1:
+                    time, power = time + power * time, power * power
+            if sum(law.entries()) * stop < 1e-14 * total:
+                return float(total)
+    raise AssertionError
+
+
+def proposal_matrix(problem):
+    proposals = problem.proposals
+    return sparse.csr_array(
+        (proposals.floats, proposals.targets, proposals.starts), shape=(len(problem),) * 2
+    )
+
+
+def numpy_tuning(problem, budget, max_tests):
+    """P(optimal) for each rule, by the recurrence on the simulations spent, vectorised over states and tests."""
+    p, optimal = srexact.pass_probabilities(problem).to_numpy(), problem.optimal()
+    moves, scores = proposal_matrix(problem).toarray(), {}
+    for tests in range(1, max_tests + 1):
+        t = np.arange(tests, 0, -1)[:, None]
+        for needed in range(1, tests + 1):
+            failures = tests - needed + 1
+            accepted = stats.nbinom.pmf(t - needed, needed, p)
+            rejected = stats.nbinom.pmf(t - failures, failures, 1 - p) @ moves.T
+            begun, proposed = np.zeros((2, budget + tests + 1, len(p)))
+            begun[tests] = 1 / len(p)
+            for b in range(tests, budget + tests):
+                proposed[b] = begun[b] @ moves
+                past = slice(b + 1 - tests, b + 1)
+                begun[b + 1] = (proposed[past] * accepted + begun[past] * rejected).sum(axis=0)
+            lasting = np.cumsum(accepted @ moves.T + rejected, axis=0)
+            scores[tests, needed] = (begun[-tests:] * lasting).sum(axis=0) @ optimal
+    return scores
+
+
+def csr_stages(problem, iterations):
+    """Each stage's transposed matrix, with its number of iterations."""
+    p, moves, stages = srexact.pass_probabilities(problem).to_numpy(), proposal_matrix(problem), []
+    for start, stop, tests, needed in problem.rule().stages():
+        if start >= iterations:
+            return stages
+        accept = stats.binom.sf(needed - 1, tests, p)
+        matrix = moves * accept + sparse.diags_array(1 - moves @ accept)
+        stages.append((matrix.T.tocsr(), min(stop, iterations) - start))
+    raise AssertionError
+
+
+def csr_products(stages):
+    law = np.full(stages[0][0].shape[0], 1 / stages[0][0].shape[0])
+    for matrix, count in stages:
+        for _ in range(count):
+            law = matrix @ law
+    return law
