@@ -57,6 +57,6 @@ def recheck(
 
 def _summary(result: "Recheck") -> str:
     counts = Counter(claim.verdict for claim in result.claims)
-    subject = "the paper" if result.problem is None else quoted(result.problem)
+    subject = "the paper" if result.problem is None else f"the problem {quoted(result.problem)}"
     tally = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
     return f"The certificates support every verdict on {subject}: {tally}."

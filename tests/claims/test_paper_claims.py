@@ -3,9 +3,11 @@
 import dataclasses
 import json
 import os
+import re
 import subprocess
 import sys
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 from tampering import faults
@@ -43,6 +45,12 @@ EXPECTED = {
 def test_verdicts(paper):
     assert {claim.id: claim.verdict for claim in paper.claims} == EXPECTED
     assert paper.passed and len(paper.takeaways) == 3
+
+
+def test_the_manual_lists_the_computed_verdicts(paper):
+    page = (Path(__file__).parents[2] / "docs" / "proofs.md").read_text(encoding="utf-8")
+    listed = re.findall(r"^\| `([\w-]+)` \|.*\| (proved|checked|refuted|undecided) \|", page, re.MULTILINE)
+    assert listed == [(claim.id, claim.verdict) for claim in paper.claims]
 
 
 def test_recheck_agrees(cli, paper_folder):

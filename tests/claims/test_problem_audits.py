@@ -59,6 +59,12 @@ KNOWN = {
         "c r c c c u",
         "none",
     ),
+    "tiny sd": (
+        Problem.from_laws([Normal(0.25, "1e-10"), Normal(0.1, "1e-10")], ruler=(0, 1)),
+        0.75,
+        "c c c c c c",
+        "all",
+    ),
     "5,000 digits": (Problem.from_p(["1e-5000", 0.5]), "1e-50", "c c c c c c", "all"),
 }
 

@@ -1,5 +1,9 @@
 """Each rule of the proof checker, with a sound use and the unsound ones that a weaker checker would allow."""
 
+import json
+import re
+from pathlib import Path
+
 import pytest
 
 from srexact.recheck.data import Invalid
@@ -97,6 +101,11 @@ def test_unsound(name):
     attempt, reason = UNSOUND[name]
     with pytest.raises(Invalid, match=reason):
         check(attempt)
+
+
+def test_the_manuals_example():
+    page = (Path(__file__).parents[2] / "docs" / "certificates.md").read_text(encoding="utf-8")
+    assert "powers_of_one" in check(json.loads(re.search(r"```json(.*?)```", page, re.DOTALL)[1]))
 
 
 def test_a_goal_is_stated_by_the_checker():
