@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from collections.abc import Set as AbstractSet
 from dataclasses import dataclass
 from numbers import Real
+from operator import getitem
 from typing import Any, Protocol
 
 import numpy as np
@@ -78,7 +79,7 @@ class Space:
 
     def state(self, point: Point) -> State:
         """Return a new dict of the values at `point`."""
-        return {n: v[i] for n, v, i in zip(self.names, self.values, point, strict=True)}
+        return dict(zip(self.names, map(getitem, self.values, point), strict=True))
 
     def point(self, state: Mapping[str, Any], what: str = "The state") -> Point:
         """Return the positions of `state`, which error messages call `what`."""
