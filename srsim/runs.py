@@ -1,6 +1,7 @@
 """``run``: many independent searches, by the original rule or the relaxed one."""
 
 import os
+import sys
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from typing import Any, Literal, TypeVar
@@ -26,6 +27,7 @@ from srsim.search.landscape import Landscape, landscape_of
 from srsim.search.loading import Loaded, Searchable, load
 from srsim.search.plan import BUDGET, ESTIMATORS, NEVER, UNREACHABLE, Estimator, Plan, Unit
 from srsim.search.records import Batch, check_trace
+from srsim.search.simulation import UNNAMED, Simulation
 from srsim.search.sources import ExampleSource, LawSource, UserSource
 from srsim.search.spreading import Progress, spread
 from srsim.search.streams import check_seed
@@ -75,6 +77,8 @@ def run(
     ``SimulationError`` and ``Interrupted`` (Ctrl-C) carry the finished runs as ``partial``.
     """
     loaded = load(problem, ruler=ruler, neighbours=neighbours, maximize=maximize, start=start)
+    if isinstance(loaded, Simulation) and isinstance(problem, str) and loaded.name == UNNAMED:
+        loaded = loaded.replace(name=problem)
     if loaded.ruler is None:
         raise InputError(
             f"{loaded.name} has no ruler; give --ruler A B around its outputs, or let `srsim solve` set one"
@@ -121,7 +125,8 @@ def run(
     workers = whole(usual_jobs if jobs is None else jobs, "the number of jobs", 1, JOBS)
 
     job = Job(loaded, plan, compiles(engine, landscape, plan, count), landscape)
-    harvest = spread(job, count, workers, executor, progress)
+    hopeful = executor is None and engine == "auto" and _may_be_short(job, count)
+    harvest = spread(job, count, workers, executor, progress, hopeful=hopeful)
     batch = joined(harvest.batches, landscape, plan)
     notes = _notes(loaded, landscape, plan, batch, count, unlimited)
     result = summarise(loaded.name, landscape, plan, batch, count, notes)
@@ -188,6 +193,17 @@ def compiles(engine: Engine, landscape: Landscape, plan: Plan, runs: int) -> boo
         )
     slight = runs * min(plan.budget, plan.iterations * plan.rule.at(plan.iterations)[0]) <= _PLAIN_ITERATIONS
     return engine == "compiled" or (engine == "auto" and able and not slight)
+
+
+def _may_be_short(job: Job, runs: int) -> bool:
+    """Only on laws, where the two loops agree to the last bit, may the clock choose between them."""
+    return (
+        job.compiled
+        and job.plan.until_optimum
+        and isinstance(job.landscape.source, LawSource)
+        and "srsim.search.kernel" not in sys.modules
+        and runs * job.plan.rule.at(0)[0] + job.plan.start_replications <= 10 * _PLAIN_ITERATIONS
+    )
 
 
 def _notes(

@@ -4,7 +4,7 @@ import ctypes
 import itertools
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from srsim.search.landscape import Landscape
 from srsim.search.plan import ESTIMATORS, NEVER, OPTIMUM, UNREACHABLE, Plan
 from srsim.search.records import TRACE_ROWS, Batch, check_trace, run_type, trace_type
 from srsim.search.sources import UNIFORM, LawSource
+from srsim.search.step import decide
 from srsim.search.streams import Words, stream_words
 from srsim.search.walks import ListedWalk, OpenWalk
 
@@ -48,6 +49,7 @@ class CompiledLoop:
             plan.checkpoint_unit == "simulations",
             plan.trace,
             _LAW_QUANTUM if tabulated else _EXAMPLE_QUANTUM,
+            _verdicts(),
         )
         self.stages = lru_cache(maxsize=256)(lambda start: _stages(plan.rule, start))
         self._advance(self._work(0, 0, _exposed_generator()[1]), 0, _exposed_generator()[0])  # compiles
@@ -109,7 +111,20 @@ class Replicator:
 
 
 def _scratch() -> Array:
-    return np.zeros((2, SIDE**2))
+    return np.zeros((2, max(SIDE**2, kernel.BLOCK)))
+
+
+@cache
+def _verdicts() -> Array:
+    """What ``decide`` makes of every sequence of outcomes, for each rule with few tests."""
+    table = np.zeros((kernel.LANES + 1, kernel.LANES + 1, 2**kernel.LANES), np.int8)
+    for needed, tests in itertools.combinations_with_replacement(range(1, kernel.LANES + 1), 2):
+        for passes in range(2**tests):
+            passed = used = 0
+            while (accepted := decide(passed, used - passed, tests, needed)) is None:
+                passed, used = passed + (passes >> used & 1), used + 1
+            table[tests, needed, passes :: 2**tests] = 2 * used + accepted
+    return table
 
 
 def _exposed_generator() -> tuple[np.random.Generator, Array]:

@@ -41,6 +41,17 @@ class Job:
         batch.seconds = time.perf_counter() - began
         return batch
 
+    def attempt(self, runs: int, seconds: float) -> Batch | None:
+        """All the runs on the plain loop, or ``None`` if they take longer than this."""
+        deadline, late = time.perf_counter() + seconds, False
+
+        def halted() -> bool:
+            nonlocal late
+            return (late := time.perf_counter() > deadline)
+
+        batch = plain.run_batch(self.landscape, self.plan, 0, runs, halted)
+        return None if late else batch
+
     def _halted(self) -> bool:
         if self.parent_halt is not None and self.parent_halt.acquire(False):
             self.parent_halt.release()  # for the next worker

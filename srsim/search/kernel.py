@@ -10,6 +10,8 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from srsim.search.estimators import TIE
@@ -25,6 +27,8 @@ LAWS, FACILITIES, AS_PRINTED, RECALIBRATED = range(4)  # sources
 INCUMBENT, MOST_VISITED, BEST_MEAN = range(3)  # estimators
 DONE, PAUSED, NEEDS_STAGES, NEEDS_ROOM = range(4)  # why ``advance`` returned
 RUN, BEGUN, ROWS, MET = range(4)  # the cursor: the run in hand, whether it has begun, trace rows, states met
+LANES, BLOCK = 8, 512  # tests compared at once, and tests drawn ahead, by ``_sprint``
+_WARM_UP = 128  # iterations that a run must last before drawing ahead pays
 
 
 class Walk(NamedTuple):
@@ -56,7 +60,10 @@ class Source(NamedTuple):
 
 
 class Settings(NamedTuple):
-    """``sign`` is −1 when maximising. ``quantum`` is the number of simulations between pauses."""
+    """``sign`` is −1 when maximising. ``quantum`` is the number of simulations between pauses.
+
+    ``verdicts[M, n, passes]`` is 2T + accepted, where bit i of ``passes`` is the outcome of test i.
+    """
 
     low: float
     width: float
@@ -70,6 +77,7 @@ class Settings(NamedTuple):
     by_simulations: bool
     trace: bool
     quantum: int
+    verdicts: Array
 
 
 class Work(NamedTuple):
@@ -127,6 +135,18 @@ def _bisect(cumulative: Array, draw: float, first: int, last: int) -> int:
         else:
             first = middle + 1
     return first
+
+
+@compiled
+def _neighbour(walk: Walk, state: int, draw: float) -> Any:
+    # An unsigned index spares Numba's test for a negative one.
+    if walk.kind == COMPLETE:
+        other = int(draw * (walk.size - 1))
+        return min(other + (other >= state), walk.size - 1)
+    first, stop = walk.starts[np.uint64(state)], walk.starts[np.uint64(state + 1)]
+    if walk.kind == EVEN:
+        return np.int64(walk.targets[np.uint64(first + int(draw * (stop - first)))])
+    return np.int64(walk.targets[_bisect(walk.cumulative, draw, first, stop - 1)])
 
 
 @compiled
@@ -305,15 +325,7 @@ def _stretch(
             candidate, proposals = _move_calibrators(walk, incumbent, proposals, work.scratch)
         else:
             draw, proposals = _uniform(proposals)
-            if walk.kind == COMPLETE:
-                other = int(draw * (walk.size - 1))
-                candidate = min(other + (other >= incumbent), walk.size - 1)
-            else:
-                first, stop = walk.starts[incumbent], walk.starts[incumbent + 1]
-                if walk.kind == EVEN:
-                    candidate = walk.targets[first + int(draw * (stop - first))]
-                else:
-                    candidate = walk.targets[_bisect(walk.cumulative, draw, first, stop - 1)]
+            candidate = _neighbour(walk, incumbent, draw)
 
         passed = used = 0
         total, allowance = 0.0, settings.budget - spent
@@ -351,6 +363,99 @@ def _stretch(
     _store(words[RULER], ruler)
     if rng is None:
         _store(work.live, simulator)
+
+
+def _compare_lanes(_: Any, draws: Any, thetas: Any, at: Any, location: Any, scale: Any) -> Any:
+    """Bit i says whether location + scale·draws[at + i] ≤ thetas[at + i]. Numba would not vectorise it."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector, index = ir.VectorType(ir.DoubleType(), LANES), ir.IntType(32)
+
+        def ahead(place: int) -> Any:
+            data = context.make_array(signature.args[place])(context, builder, arguments[place]).data
+            return builder.load(
+                builder.bitcast(builder.gep(data, [arguments[2]]), vector.as_pointer()), align=8
+            )
+
+        def repeated(place: int) -> Any:
+            one = builder.insert_element(vector(ir.Undefined), arguments[place], index(0))
+            return builder.shuffle_vector(one, one, ir.VectorType(index, LANES)([0] * LANES))
+
+        passes = builder.fcmp_ordered(
+            "<=", builder.fadd(repeated(3), builder.fmul(repeated(4), ahead(0))), ahead(1)
+        )
+        return builder.zext(builder.bitcast(passes, ir.IntType(LANES)), ir.IntType(64))
+
+    return numba.int64(draws, thetas, at, location, scale), generate
+
+
+_passes = intrinsic(_compare_lanes)
+
+
+@compiled
+def _may_sprint(settings: Settings, run: Any, tests: int, until: int) -> Any:
+    """Whether nothing but the incumbent needs watching for the next ``BLOCK`` simulations."""
+    clock = run.simulations if settings.by_simulations else run.iterations
+    return (
+        tests <= LANES
+        and _WARM_UP <= run.iterations <= until - BLOCK
+        and run.simulations + BLOCK <= settings.budget
+        and clock + BLOCK <= settings.checkpoints[run.marked]
+        and not (settings.trace or settings.estimator != INCUMBENT or settings.start_replications)
+    )
+
+
+@compiled
+def _sprint(walk: Walk, source: Source, settings: Settings, work: Work, verdicts: Array) -> None:
+    """``_stretch`` over one block of tests on uniform laws, with no branch that depends on their outcomes.
+
+    Mispredicting the end of a candidate's tests costs more than drawing them. So a block is drawn ahead, a
+    candidate is compared with the next few tests at once, and those it does not need are left for the next.
+    """
+    run, words = work.runs[work.cursor[RUN]], work.words[work.cursor[RUN]]
+    proposals, ruler, simulator = _load(words[PROPOSAL]), _load(words[RULER]), _load(work.live)
+    draws, thetas, sign = work.scratch[0], work.scratch[1], settings.sign
+    low, width, safe = sign * settings.low, sign * settings.width, BLOCK - LANES
+    for i in range(BLOCK):
+        if i == safe:
+            _store(words[RULER], ruler)
+            _store(work.live, simulator)
+        draws[i], simulator = _uniform(simulator)
+        draw, ruler = _uniform(ruler)
+        thetas[i] = low + width * draw
+
+    incumbent, at, count, moves, won_at, won_by = run.final, 0, 0, 0, 0, 0
+    draw, proposals = _uniform(proposals)
+    candidate = _neighbour(walk, incumbent, draw)
+    while True:
+        shape = source.shapes[np.uint64(candidate)]
+        verdict = np.int64(verdicts[np.uint64(_passes(draws, thetas, at, sign * shape[0], sign * shape[1]))])
+        taken, stayed = -(verdict & 1), incumbent
+        incumbent = _pick(taken, candidate, incumbent)
+        won_at, won_by = _pick(taken, at, won_at), _pick(taken, verdict, won_by)
+        at, count, moves = at + (verdict >> 1), count + 1, moves - taken
+        if at >= safe or (len(walk.ends) and walk.ends[np.uint64(incumbent)] != RUNNING):
+            break
+        # Both ways are worked out while the comparison is still under way.
+        draw, proposals = _uniform(proposals)
+        candidate = _pick(taken, _neighbour(walk, candidate, draw), _neighbour(walk, stayed, draw))
+
+    if moves:
+        total = 0.0
+        for i in range(won_at, won_at + (won_by >> 1)):
+            total += source.shapes[incumbent, 0] + source.shapes[incumbent, 1] * draws[i]
+        run.final, run.final_estimate = incumbent, total / (won_by >> 1)
+    run.iterations, run.simulations = run.iterations + count, run.simulations + at
+    run.rejections += count - moves
+    _store(words[PROPOSAL], proposals)
+    for _ in range(safe, at):
+        _store(words[RULER], _uniform(_load(words[RULER]))[1])
+        _store(work.live, _uniform(_load(work.live))[1])
+
+
+@compiled
+def _pick(mask: int, if_set: int, if_clear: int) -> int:
+    return if_clear ^ ((if_clear ^ if_set) & mask)
 
 
 @compiled
@@ -424,7 +529,11 @@ def advance(walk: Walk, source: Source, settings: Settings, stages: Array, work:
                 if cursor[ROWS] == len(work.trace):
                     return NEEDS_ROOM
                 until = min(until, k + len(work.trace) - cursor[ROWS])
-            _stretch(walk, source, settings, work, rng, stages[stage, 2], stages[stage, 3], until)
+            tests, needed = stages[stage, 2], stages[stage, 3]
+            if rng is None and _may_sprint(settings, run, tests, until):
+                _sprint(walk, source, settings, work, settings.verdicts[tests, needed])
+            else:
+                _stretch(walk, source, settings, work, rng, tests, needed, min(until, k + _WARM_UP))
             effort += run.simulations - before
         _finish(walk, settings, work)
         cursor[RUN], cursor[BEGUN] = cursor[RUN] + 1, 0

@@ -11,6 +11,8 @@ from srexact.model import InputError, Neighbourhood, Ruler, RulerLike, Schedule,
 from srsim.search.outputs import Simulator
 from srsim.space import Space
 
+UNNAMED = "simulation"
+
 State = dict[str, Any]
 NeighbourFunction = Callable[[State], Iterable[Mapping[str, Any]]]
 
@@ -48,7 +50,7 @@ class Simulation:
         maximize: bool = False,
         schedule: str | Schedule | None = None,
         optimum: Any = None,
-        name: str = "simulation",
+        name: str = UNNAMED,
     ) -> None:
         _check_signature(simulate)
         vars(self).update(

@@ -15,6 +15,7 @@ Progress = Callable[[int, int], None]
 _BATCH_SECONDS = 0.2  # long enough to hide the cost of sending a batch, short enough to show progress
 _BATCH_RUNS = 50_000
 _GROWTH = 8
+_ATTEMPT_SECONDS = 0.25
 _GRACE_SECONDS = 3  # for halted workers to hand back what they have
 
 
@@ -54,11 +55,24 @@ class Harvest:
         return self.issued < self.total and self.failure is None
 
 
-def spread(job: Job, runs: int, jobs: int, executor: Executor | None, progress: Progress | None) -> Harvest:
-    """Make the runs. A failure or Ctrl-C ends the work and is returned with what was finished."""
+def spread(
+    job: Job,
+    runs: int,
+    jobs: int,
+    executor: Executor | None,
+    progress: Progress | None,
+    *,
+    hopeful: bool = False,
+) -> Harvest:
+    """Make the runs. A failure or Ctrl-C ends the work and is returned with what was finished.
+
+    ``hopeful`` gives the plain loop a moment first, which spares a short job the loading of Numba.
+    """
     harvest = Harvest(runs, progress)
     try:
-        if executor is not None:
+        if hopeful and (batch := job.attempt(runs, _ATTEMPT_SECONDS)):
+            harvest.add(batch)
+        elif executor is not None:
             _share(job, executor, job.halt.set, jobs, harvest)
         elif min(jobs, runs) > 1:
             with _local_pool(job, min(jobs, runs)) as (pool, halt):

@@ -123,7 +123,7 @@ def test_bad_input_exits_2_with_one_message(cli, arguments, words):
 def test_a_search_loads_no_analysis():
     """The solvers draw and compare; they cannot read P(x) or A."""
     code = (
-        "import sys, srsim; srsim.run('example1', tests=2, iterations=5, runs=3); "
+        "import sys, srsim; srsim.run('example1', tests=2, runs=3); "
         "print(*{name.split('.')[1] for name in sys.modules if name.startswith('srexact.')}, "
         "*{'numba', 'sympy'} & set(sys.modules))"
     )

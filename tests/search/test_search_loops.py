@@ -111,9 +111,29 @@ def test_pauses_leave_no_mark(monkeypatch, name):
     assert_same(name, rtol=1e-9, schedule="linear", alpha=0.7, runs=3, iterations=30, estimator="best-mean")
 
 
-@pytest.mark.parametrize("trace", [False, True])
-def test_both_loops_agree_on_a_long_run(trace):
-    assert_same("example2", tests=5, alpha=0.8, runs=2, iterations=9000, trace=trace)
+def test_both_loops_agree_on_a_long_trace():
+    assert_same("example2", tests=5, alpha=0.8, runs=2, iterations=2000, trace=True)
+
+
+@settings(SEEDED, max_examples=70)
+@given(
+    st.sampled_from([None, "complete", "line:2", [(1, 2, 3), (1, 3, 1), (2, 1), (3, 1, 999), (3, 46)]]),
+    st.booleans(),
+    strategies.rules(max_tests=9, constant=True)
+    | st.just(srexact.Rule(schedule="log5", alpha="0.5,0.8@900")),
+    st.fixed_dictionaries(
+        {"iterations": st.integers(700, 1800), "seed": st.integers(0, 2**64), "until_optimum": st.booleans()},
+        optional={
+            "budget": st.integers(700, 5000),
+            "checkpoints": st.lists(st.integers(0, 3000), max_size=2).map(sorted),
+            "checkpoint_unit": st.just("simulations"),
+        },
+    ),
+)
+def test_drawing_ahead_leaves_no_mark(neighbours, maximize, rule, options):
+    """Long runs on uniform laws draw their tests in blocks."""
+    problem = srexact.load("example2", neighbours=neighbours, maximize=maximize, start=1)
+    assert_same(problem, schedule=rule.schedule, alpha=rule.alpha_text, runs=1, **options)
 
 
 @settings(SEEDED, max_examples=40)

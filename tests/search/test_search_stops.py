@@ -88,10 +88,10 @@ def test_the_estimators_are_what_the_trace_gives(engine):
 
 @pytest.mark.parametrize("estimator", ["most-visited", "best-mean"])
 def test_the_estimators_find_the_optimum_that_the_relaxed_incumbent_misses(estimator):
-    """State 46 leads the visits by 8%, over 10 standard deviations at this length."""
-    rule = {"tests": 5, "alpha": 0.75}
-    assert srexact.stationary("example2", **rule).optimal_mass < 0.1
-    assert srsim.run("example2", **rule, iterations=10**7, runs=2, estimator=estimator).optimal_fraction == 1
+    """State 46 leads the visits by 8%, which is over 6 standard deviations at this length."""
+    problem, rule = srexact.load("example2", neighbours="complete"), {"tests": 5, "alpha": 0.75}
+    assert srexact.stationary(problem, **rule).optimal_mass < 0.1
+    assert srsim.run(problem, **rule, iterations=5 * 10**6, runs=2, estimator=estimator).optimal_fraction == 1
 
 
 def test_visits_are_divided_by_the_weight_of_the_proposals():
