@@ -33,7 +33,7 @@ class Storm:
         """The answer, averaged over the start."""
         (formula,) = stormpy.parse_properties(query, self.program)
         result, starts = stormpy.model_checking(self.model, formula), self.model.initial_states
-        return sum(rational(str(result.at(state))) for state in starts) / len(starts)
+        return sum(rational(str(result.get_value(state))) for state in starts) / len(starts)
 
 
 def ours(problem, **rule):
