@@ -140,6 +140,11 @@ class Problem:
     def optimal(self, tolerance: RationalLike = 0) -> NDArray[np.bool_]:
         """Which states have a mean within ``tolerance`` of the best."""
         slack = rational(tolerance, "the tolerance")
+        if isinstance(tolerance, str) and "%" in tolerance:
+            raise InputError(
+                f"the tolerance is {quoted(tolerance)}, but it is not relative to the best mean; "
+                "give a distance in the outputs' units, without %"
+            )
         if slack < 0:
             raise InputError(f"the tolerance is {quoted(tolerance)}; it cannot be negative")
         edge = self.best_mean - slack if self.maximize else self.best_mean + slack

@@ -289,6 +289,7 @@ def test_a_constant_rule_has_one_stage_and_alpha_may_be_a_function():
         (lambda: load("example1", neighbours="ring*ring").proposals, "cannot share out"),
         (lambda: load("example4", neighbours="complete").proposals, "past the limit"),
         (lambda: load("example1").optimal(-1), "cannot be negative"),
+        (lambda: load("example1").optimal("5%"), "not relative"),
         (lambda: load("example3"), "srsim run example3"),
         (lambda: Rule(), "--tests M"),
         (lambda: Rule(tests=3, schedule="log5"), "not both"),
