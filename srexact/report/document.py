@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-Tone = Literal["good", "fair", "bad", "open"]
+Tone = Literal["good", "fair", "partial", "bad", "open"]
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Badge:
 
     @property
     def mark(self) -> str:
-        return {"good": "✓", "fair": "✓", "bad": "✗", "open": "?"}[self.tone]
+        return {"good": "✓", "fair": "✓", "partial": "◐", "bad": "✗", "open": "?"}[self.tone]
 
 
 @dataclass(frozen=True)

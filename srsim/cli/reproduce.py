@@ -76,16 +76,10 @@ def _print(result: "Reproduction") -> None:
     print_table(*wording.tally(result.cells))
     if result.variants:
         budget = f"optimal after {result.variants[0].budgets[-1]:,} simulations"
+        rows = [
+            [wording.variant(v), v.schedule, wording.share(v.found[-1]), f"{wording.percent(v.long_run)}%"]
+            for v in result.variants
+        ]
         print()
-        print_table(
-            ["Example 2", "M", budget, "limit"],
-            [
-                [
-                    wording.variant(v),
-                    v.schedule,
-                    wording.share(v.found[-1]),
-                    f"{wording.percent(v.long_run)}%",
-                ]
-                for v in result.variants
-            ],
-        )
+        untied = [[" ".join(cell.split()) for cell in row] for row in rows]  # of their no-break spaces
+        print_table(["Example 2", "M", budget, "limit"], untied)

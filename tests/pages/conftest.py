@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -8,6 +9,12 @@ import pytest
 @pytest.fixture(scope="session")
 def committed():
     return Path(__file__).parents[2] / "proofs"
+
+
+@pytest.fixture(scope="session")
+def without_drawings():
+    """The figures and the MathML depend on the versions of two libraries; the rest of a page must not."""
+    return lambda page: re.sub(r"<img [^>]*>|<math.*?</math>|<wbr>", "", page)
 
 
 @pytest.fixture(scope="session")

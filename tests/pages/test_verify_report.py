@@ -35,12 +35,7 @@ def fresh(tmp_path_factory):
     return folder / "proofs", run.stdout
 
 
-def without_drawings(page):
-    """The figures and the MathML depend on the versions of two libraries; the rest must not."""
-    return re.sub(r"<img [^>]*>|<math.*?</math>|<wbr>", "", page)
-
-
-def check_committed_files_are_fresh(folder, committed):
+def check_committed_files_are_fresh(folder, committed, without_drawings):
     def names(root):
         files = [*root.glob("certificates/*"), *root.glob("figures/*")]
         return {file.relative_to(root) for file in files if not file.name.startswith("experiments-")}
@@ -74,13 +69,13 @@ def check_links_lead_somewhere(folder):
         assert [target for target in re.findall(pattern, read(page)) if not (folder / target).is_file()] == []
 
 
-def test_paper_report(fresh, committed):
+def test_paper_report(fresh, committed, without_drawings):
     # One test, so that parallel test workers do not each run the audit.
     folder, printed = fresh
     check_report_shows_every_claim(folder, printed)
     check_links_lead_somewhere(folder)
     assert all((folder / "coq" / name).read_bytes() == (sources() / name).read_bytes() for name in FILES)
-    check_committed_files_are_fresh(folder, committed)
+    check_committed_files_are_fresh(folder, committed, without_drawings)
 
 
 def test_an_edited_coq_source_is_restored_and_kept(cli, committed, tmp_path):

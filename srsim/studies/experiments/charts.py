@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _CALIBRATOR_SETS, _CALIBRATOR_REPLICATIONS = 30, 1_000
+_LEAST_SPAN = 0.08  # of a progress chart, as a share of the objective
 
 
 def _image(axes: "Axes", name: str, alt: str) -> doc.Image:
@@ -77,7 +78,7 @@ def facility_map() -> doc.Figure:
     rows = {"optimum": int(means.argmin()), "one-colour": int(np.where(one_colour, means, np.inf).argmin())}
     images = []
     for (name, row), heading in zip(rows.items(), ("An optimum", "The best on one colour"), strict=True):
-        with panel("i", "j", f"{heading}: f = {means[row]:g}") as axes:
+        with panel("column i", "row j", f"{heading}: f = {means[row]:g}") as axes:
             _draw_grid(axes, ranks[row])
             alt = f"{heading}: facilities at {problem.labels[row]} on the 6 by 6 grid."
             images.append(_image(axes, f"map-{name}", alt))
@@ -120,26 +121,30 @@ def facility_objective() -> doc.Figure:
     return doc.Figure(
         [image],
         f"The objective over all {len(problem):,} states runs from {means.min():g} to {means.max():g}. "
-        f"The dotted lines are the paper's ruler, {problem.ruler}.",
+        f"The dotted lines are the paper's ruler, {problem.ruler}. "
+        f"{(means > high).sum()} states have a mean above it.",
     )
 
 
-def progress(comparison: Comparison) -> doc.Image:
+def progress(comparisons: Sequence[Comparison]) -> list[doc.Image]:
+    """One example's curves on one scale, which is wide enough that noise does not look like progress."""
+    points = [e for c in comparisons for course in (c.original, c.relaxed) for e in course.objective]
+    low, high = min(e.low for e in points), max(e.high for e in points)
+    margin = max(0.04 * (high - low), (_LEAST_SPAN * high - (high - low)) / 2)
+    return [_progress(comparison, (low - margin, high + margin)) for comparison in comparisons]
+
+
+def _progress(comparison: Comparison, limits: tuple[float, float]) -> doc.Image:
     name, unit = comparison.problem, comparison.unit
-    with panel(unit, "mean objective of the incumbent", wording.title(name)) as axes:
-        for alpha, course in (("1", comparison.original), (printed.RELAXED, comparison.relaxed)):
-            _band(
-                axes,
-                comparison.checkpoints,
-                course.objective,
-                wording.method(alpha),
-                "-" if alpha == "1" else "--",
-            )
+    courses = (("1", comparison.original, "-"), (printed.RELAXED, comparison.relaxed, "--"))
+    with panel(unit, "mean objective of the incumbent", f"At equal {unit}") as axes:
+        for alpha, course, style in courses:
+            _band(axes, comparison.checkpoints, course.objective, wording.method(alpha), style)
         logarithmic_x(axes)
+        axes.set_ylim(limits)
         legend_below(axes)
-        return _image(
-            axes, f"progress-{name}-{unit}", f"{wording.title(name)}: both methods' progress in {unit}."
-        )
+        alt = f"{wording.title(name)}: both methods' progress in {unit}."
+        return _image(axes, f"progress-{name}-{unit}", alt)
 
 
 def recovery(variants: Sequence[Variant]) -> doc.Figure:

@@ -41,12 +41,12 @@ def _course(lab: Lab, problem: str, alpha: str, unit: Unit, checkpoints: tuple[i
     if not listed:
         objective = lab.rescore(problem, found.checkpoint_states, _FRESH_REPLICATIONS, alpha, unit)
     # The exact law after a budget of simulations needs a constant M, and the examples have schedules.
-    exact = srexact.after(problem, iterations=end, alpha=alpha, digits=6) if listed and by_iteration else None
-    last = evidence.mean_of(objective[:, -1], exact and exact.mean_objective)
+    mean = mass = simulations = None
+    if listed and by_iteration:
+        exact = srexact.after(problem, iterations=end, alpha=alpha, digits=8)
+        mean, mass, simulations = exact.mean_objective, exact.optimal_mass, exact.simulations
     return Course(
-        (*map(evidence.mean_of, objective.T[:-1]), last),
-        evidence.share_of(found.optimal, exact and exact.optimal_mass) if listed else None,
-        evidence.mean_of(
-            found.simulations if by_iteration else found.iterations, exact and exact.simulations
-        ),
+        (*map(evidence.mean_of, objective.T[:-1]), evidence.mean_of(objective[:, -1], mean)),
+        evidence.share_of(found.optimal, mass) if listed else None,
+        evidence.mean_of(found.simulations if by_iteration else found.iterations, simulations),
     )

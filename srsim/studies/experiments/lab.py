@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from srsim.runs import Runs, run
+from srsim.results import Runs
+from srsim.runs import run
 from srsim.search.replications import replicate
 from srsim.studies.experiments.results import Finding
 

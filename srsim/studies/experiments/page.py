@@ -65,7 +65,17 @@ def _summary(result: Reproduction) -> list[doc.Block]:
         for estimator, name in wording.ESTIMATORS.items()
         if (alphas := [wording.alpha_name(v.alpha) for v in recovering if v.estimator == estimator])
     ]
+    costs = {
+        cell.alpha: cost.exact
+        for cell in result.cells
+        if (cell.table, cell.quantity) == (2, "runtime") and (cost := cell.readings[0].ours) and cost.exact
+    }
     findings: list[doc.Text] = [
+        (
+            doc.Strong("To first reach Example 2's optimum"),
+            f" the original method needs {costs['1']:,.0f} simulations on average, and the relaxed one "
+            f"{costs[printed.RELAXED]:,.0f} with {wording.alpha_name(printed.RELAXED)}.",
+        ),
         (
             doc.Strong("At equal simulation budgets"),
             f" the original method ends with the lower mean objective in {leads['original']} of "

@@ -1,6 +1,6 @@
 """What ``reproduce`` returns. α is text, as ``--alpha`` takes it; 1 is the original method."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -104,7 +104,8 @@ class Comparison:
 class Variant:
     """How often a rule and an estimator recommend Example 2's optimum, at each budget of simulations.
 
-    ``long_run`` is the exact limit of that probability. For the incumbent it is the limit of π(M) as M grows.
+    ``long_run`` is the exact limit of that probability. For the incumbent it is the limit of π(M) as M grows,
+    and ``exact_after`` gives the probability after some numbers of iterations.
     """
 
     estimator: str
@@ -114,6 +115,7 @@ class Variant:
     found: tuple[Estimate, ...]
     long_run: float
     recovers: Recovery
+    exact_after: Mapping[int, float]
 
 
 Finding = Cell | Decrease | Comparison | Variant

@@ -142,7 +142,8 @@ def equal_cost(result: Reproduction) -> list[doc.Block]:
             "and to an equal number of simulations, with no other stop. The objective is the incumbent's "
             "true mean, or in Example 3 its mean on fresh replications. Lower is better, and a method is "
             "ahead if it is lower beyond chance. The exact law after a number of simulations needs a "
-            "constant $M$, so only the rows of equal iterations have exact values."
+            "constant $M$, so only the rows of equal iterations have exact values. A curve steps where $M$ "
+            "grows, and the relaxed one steps up where the rule comes to allow one more failed test."
         ),
     ]
     for problem in HORIZONS:
@@ -151,7 +152,7 @@ def equal_cost(result: Reproduction) -> list[doc.Block]:
         blocks += [
             doc.Heading(wording.title(problem), 3),
             tables.equal_cost(pair),
-            doc.Figure([charts.progress(comparison) for comparison in pair], caption),
+            doc.Figure(charts.progress(pair), caption),
         ]
     return blocks
 
@@ -160,7 +161,7 @@ def recovery(result: Reproduction) -> list[doc.Block]:
     threshold = srexact.limit(variants.PROBLEM).alpha_threshold
     steps = srexact.Rule(tests=1, alpha=variants.RISING).alphas
     rising = doc.listed(f"{float(alpha):g} from iteration {k:,}" for k, alpha in steps)
-    counts = doc.listed(f"{estimate.runs:,}" for estimate in result.variants[0].found)
+    found = result.variants[0].found
     return [
         doc.Heading("Variants"),
         doc.Paragraph(
@@ -171,10 +172,14 @@ def recovery(result: Reproduction) -> list[doc.Block]:
         ),
         doc.Paragraph(
             "The table gives the share of runs that recommend the optimum after each number of simulations, "
-            f"from {counts} runs in turn. A variant recovers the optimum if its limit is 100% and its last "
-            "interval lies above 50%. For the incumbent the limit is that of the stationary law as $M$ "
-            "grows, which a finite search may be very far from."
+            f"from {found[0].runs:,} runs at the first and {found[-1].runs:,} at the last. A variant "
+            "recovers the optimum if its limit is 100% and its last interval lies above 50%."
         ),
         tables.variants(result.variants),
         charts.recovery(result.variants),
+        doc.Paragraph(
+            "For the incumbent the limit is that of the stationary law as $M$ grows. A finite search can be "
+            "very far from it, as the exact probability that the incumbent is optimal shows:"
+        ),
+        tables.incumbents(result.variants),
     ]

@@ -11,6 +11,7 @@ from srsim.studies.experiments.results import Cell, Comparison, Decrease, Readin
 _TONES: dict[str, doc.Tone] = {
     **dict.fromkeys(("consistent", "real", "yes"), "good"),
     **dict.fromkeys(("inconsistent", "noise", "no"), "bad"),
+    **dict.fromkeys(("less than asked", "only in the limit"), "partial"),
 }
 Rows = list[list[doc.Text]]
 
@@ -126,7 +127,10 @@ def equal_cost(comparisons: Iterable[Comparison]) -> doc.Table:
                     doc.Badge("ahead", "good") if ahead else "",
                 ]
             )
-    return doc.Table(["After", "Mean objective", "On the optimum", "Spent", "Lead"], rows, "lrrrl")
+    headers = ["After", "Mean objective", "On the optimum", "Spent", "Lead"]
+    shown = [i for i in range(len(headers)) if any(row[i] not in ("", "–") for row in rows)]
+    align = "".join("lrrrl"[i] for i in shown)
+    return doc.Table([headers[i] for i in shown], [[row[i] for i in shown] for row in rows], align)
 
 
 def variants(found: Sequence[Variant]) -> doc.Table:
@@ -146,3 +150,12 @@ def variants(found: Sequence[Variant]) -> doc.Table:
     return doc.Table(
         ["Recommendation", *budgets, "Limit (exact)", "Recovers"], rows, f"l{'r' * len(budgets)}rl"
     )
+
+
+def incumbents(found: Sequence[Variant]) -> doc.Table:
+    known = [v for v in found if v.exact_after]
+    rows: Rows = [
+        [wording.variant(v).capitalize(), *(f"{mass:.2%}" for mass in v.exact_after.values())] for v in known
+    ]
+    headers = [f"{iterations:,} iterations" for iterations in known[0].exact_after]
+    return doc.Table(["Recommendation", *headers], rows, "l" + "r" * len(headers))

@@ -12,6 +12,7 @@ from srsim.studies.experiments.results import Recovery, Variant
 PROBLEM = "example2"
 RISING = "0.6,0.75@1000,0.85@10000"
 BUDGETS = {10**3: 1_000, 10**4: 1_000, 10**5: 400, 10**6: 100, 10**7: 30}  # simulations, and runs at each
+EXACT_ITERATIONS = (10**3, 10**5, 10**7)
 _CHEAP = 10**5
 
 
@@ -45,7 +46,15 @@ def _variant(lab: Lab, design: _Design) -> Iterator[Variant]:
     )
     long_run = _long_run(design)
     recovers: Recovery = "no" if long_run < 1 else "yes" if found[-1].low > 0.5 else "only in the limit"
-    yield Variant(design.estimator, design.schedule, design.alpha, tuple(budgets), found, long_run, recovers)
+    exact = {k: _exact(design, k) for k in EXACT_ITERATIONS if design.estimator == "incumbent"}
+    yield Variant(*design, tuple(budgets), found, long_run, recovers, exact)
+
+
+def _exact(design: _Design, iterations: int) -> float:
+    found = srexact.after(
+        PROBLEM, iterations=iterations, schedule=design.schedule, alpha=design.alpha, digits=6
+    )
+    return float(found.optimal_mass)
 
 
 def _long_run(design: _Design) -> float:

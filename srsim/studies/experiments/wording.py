@@ -51,7 +51,7 @@ def agreement(result: Reproduction) -> str:
 def _places(estimate: Estimate) -> int:
     """Decimals that show two digits of the interval's half-width."""
     half = (estimate.high - estimate.low) / 2
-    return max(0, 1 - math.floor(math.log10(half))) if half > 0 else 0
+    return max(0, 1 - math.floor(math.log10(float(f"{half:.1e}")))) if half > 0 else 0
 
 
 def mean(estimate: Estimate | None) -> str:
