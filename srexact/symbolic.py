@@ -143,8 +143,10 @@ def symbolic_matrix(
         listed = []
     model = Problem.from_p([0] * len(listed)) if listed else load(problem)
     size = whole(len(model), "the number of states, in a symbolic matrix,", 1, limits.SYMBOLIC_STATES)
-    if ruler is not None and (p is not None or model.kind == "p"):
-        raise InputError("p is given directly here, so a ruler has no meaning; leave one of them out")
+    if ruler is not None and model.kind == "p":
+        raise InputError("this problem gives p directly, so a ruler has no meaning; leave the ruler out")
+    if ruler is not None and p is not None:
+        raise InputError("with p as a symbol, the ruler no longer appears; leave one of the two out")
     if p is not None:
         passes = [sympy.Symbol(f"{p}_{row + 1}") for row in range(size)]
     elif listed:

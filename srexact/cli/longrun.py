@@ -80,8 +80,9 @@ def limit_sentences(result: "Limit", alpha: str, digits: int | None = None) -> l
     share = "all" if result.optimal else "none" if mass == 0 else f"only {shown(mass, digits)}"
     sentences = [f"With α = {alpha}, as M grows the search keeps {share} of its mass on the optimum."]
     if not result._threshold_decides:
-        edge = shown(threshold, digits)
-        verdict = "no α would do" if threshold is None else f"any α above {edge} would do"
+        verdict = "no α would do" if threshold is None else "any α would do"
+        if threshold is not None and threshold.compare(0):
+            verdict = f"any α above {shown(threshold, digits)} would do"
         sentences += [
             f"On a connected neighbourhood with reversible proposals, {verdict}.",
             "This neighbourhood is not one, so α alone does not decide the limit: see `srexact check`.",
