@@ -139,6 +139,10 @@ class Edges(Neighbourhood):
     edges: tuple[tuple[str, str, Fraction], ...]
 
     def __init__(self, edges: Iterable[Sequence[object]]) -> None:
+        if not isinstance(edges, Iterable):
+            raise InputError(
+                f"the edges are {quoted(edges)}; give a list of (from, to) or (from, to, weight)"
+            )
         parsed = []
         for number, edge in enumerate(edges, 1):
             if isinstance(edge, str) or not hasattr(edge, "__len__") or len(edge) not in (2, 3):

@@ -63,8 +63,8 @@ class Problem:
         states = States.of(given)
         chosen = covering_ruler(distinct) if ruler is None else as_ruler(ruler)
         notes = (f"{_SUGGESTED} {chosen}, which covers the outputs, is used.",) if ruler is None else ()
-        problem = Problem(states, tuple(distinct), index, chosen, maximize=maximize, name=name, notes=notes)
-        return problem.replace(neighbours=neighbours, schedule=schedule, start=start)
+        problem = Problem(states, tuple(distinct), index, chosen, name=name, notes=notes)
+        return problem.replace(neighbours=neighbours, maximize=maximize, schedule=schedule, start=start)
 
     @staticmethod
     def from_p(
@@ -107,11 +107,13 @@ class Problem:
         if neighbours is not None:
             changes["neighbours"] = parse_neighbours(neighbours)
         if maximize is not None and self.kind != "p":
+            if maximize not in (True, False):
+                raise InputError(f"maximize is {quoted(maximize)}; give True or False")
             changes["maximize"] = bool(maximize)
         if schedule is not None:
             changes["schedule"] = Schedule.parse(schedule)
         if start is not None:
-            uniform = start == "uniform" and self.states.find(start) is None
+            uniform = str(start) == "uniform" and self.states.find(start) is None
             changes["start"] = None if uniform else self.states.index(start, "the start")
         return dataclasses.replace(self, **changes) if changes else self
 

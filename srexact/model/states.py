@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from functools import cached_property
+from typing import cast
 from unicodedata import normalize
 
 import numpy as np
@@ -17,7 +18,8 @@ from srexact.numbers.parse import rational
 
 def label_of(state: object) -> str:
     """A state's label: its text, or its coordinates joined by commas."""
-    return ",".join(map(str, state)) if isinstance(state, tuple | list) else str(state)
+    listed = isinstance(state, tuple | list) or (isinstance(state, np.ndarray) and state.ndim == 1)
+    return ",".join(map(str, cast(Iterable[object], state))) if listed else str(state)
 
 
 class States:

@@ -102,6 +102,9 @@ class Number:
             mantissa, exponent = arb(self._value).mid().man_exp()
             return mpmath.mpf((int(mantissa), int(exponent)))
 
+    def __bool__(self) -> bool:
+        return self._decided(0) != 0
+
     def __float__(self) -> float:
         if not self.is_exact:
             return float(self._value)

@@ -158,7 +158,7 @@ def test_symbolic_results_take_the_numeric_values(p, rule):
     )
     for name in MEANS:
         value = getattr(numeric, name)
-        assert getattr(direct, name) == (value and value.to_sympy())
+        assert getattr(direct, name) == (None if value is None else value.to_sympy())
         assert value is None or getattr(general, name).subs("p", sympy.Rational(p)) == value.to_sympy()
 
 

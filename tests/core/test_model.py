@@ -209,6 +209,7 @@ def test_states_are_found_by_label_or_coordinates_and_problems_pickle():
     found = pass_probabilities(pickle.loads(pickle.dumps(problem)))
     assert found[1, 3] == found["1,3"] == found["(1, 3)"] == 0.5 and "2,2" not in found
     assert found.to_numpy().tolist() == [0.25, 0.5]
+    assert problem.replace(start=np.array([1, 2])).start == 0
     assert problem.start == 1 and problem.replace(start="uniform").start is None
 
 
@@ -290,6 +291,8 @@ def test_a_constant_rule_has_one_stage_and_alpha_may_be_a_function():
         (lambda: load("example4", neighbours="complete").proposals, "past the limit"),
         (lambda: load("example1").optimal(-1), "cannot be negative"),
         (lambda: load("example1").optimal("5%"), "not relative"),
+        (lambda: load("example1", maximize="no"), "True or False"),
+        (lambda: Edges(5), "give a list"),
         (lambda: load("example3"), "srsim run example3"),
         (lambda: Rule(), "--tests M"),
         (lambda: Rule(tests=3, schedule="log5"), "not both"),

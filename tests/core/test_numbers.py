@@ -197,7 +197,7 @@ def test_comparisons_are_proofs():
     assert 0.333 < third < "0.334" and third < INFINITY and -math.inf < third and math.inf == INFINITY
     assert Number(F(7, 10)) == 0.7 and Number(1) != math.nan and Number(1) != "one"
     assert Number(1) < 1 + F(1, 10**500) and Number(1) <= 1 and not Number(1) > 1
-    assert third.compare(F(1, 3)) is None
+    assert third.compare(F(1, 3)) is None and third and Number("1e-500") and not Number(0)
     for undecided in (lambda: third < F(1, 3), lambda: third == F(1, 3), lambda: third >= third):
         with pytest.raises(UndecidedError, match="raise digits"):
             undecided()
