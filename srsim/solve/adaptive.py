@@ -1,7 +1,7 @@
 """The default search: a stochastic ruler search in short stages, with a ruler that follows the leader.
 
 The *incumbent* is the chain's state, as in the paper. The *leader* is the state with the best estimated
-mean. A stage fixes a ruler one noise deviation wide around the leader's mean, a rule (M, n) and symmetric
+mean. A stage fixes a ruler two noise deviations wide around the leader's mean, a rule (M, n) and symmetric
 proposals, and tests candidates on fresh replications. Between stages the leader is reviewed. A chain that
 has stopped gaining starts a new *climb* elsewhere, and the best climb is resumed before the end.
 """
@@ -9,6 +9,7 @@ has stopped gaining starts a new *climb* elsewhere, and the best climb is resume
 import math
 from collections import deque
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -28,12 +29,14 @@ _PILOT, _SELECTION, _SETTLING = 0.08, 0.15, 0.25
 _STAGE = 10  # candidates
 _REFIT = 0.25  # growth of the evidence between two fits of the trend
 _PATIENCE = 15  # simulations for each dimension, without a gain, before a climb may be given up
+_BACKOFF = 2  # what a fruitless look around multiplies that by
 _GAIN = 0.3  # noise deviations that count as a gain
-_STARVED = 0.2  # A climb whose candidates pass their first test less often than this has topped out.
-_KNOWN_WORSE, _SECOND_CHANCE = 2.5, 0.02  # standard errors; how often such a state is tested all the same
+_STARVED = 0.25  # A climb whose candidates pass their first test less often than this has topped out.
+_FIRST_RATE = 0.35
+_KNOWN_WORSE, _SECOND_CHANCE = 2.0, 0.02  # standard errors; how often such a state is tested all the same
 _PROPOSALS = 200  # that may go nowhere before a state is drawn from anywhere
 _FINALISTS = 16
-_SCOUTING, _TRIES, _SHRINK = 0.05, 6, 0.5
+_SCOUTING, _TRIES = 0.05, 6  # share of the simulations to look around with; states to check for a new basin
 
 
 @dataclass(slots=True)
@@ -73,18 +76,18 @@ class AdaptiveSearch(Search):
         self._rule = (3, 3)
         self._open: list[_Candidate] = []
         self._firsts: deque[float] = deque(maxlen=60)  # first outputs, in noise deviations above the leader
-        self._pass_rate = 0.25
+        self._pass_rate = _FIRST_RATE
         self._summit: _Summit | None = None
         self._scouted: list[Point] = []  # states from all over the space, where no climb has begun
-        self._tops: list[Point] = []  # where the climbs ended
-        self._settled = False
+        self._tops: deque[Point] = deque(maxlen=50)  # where the climbs ended
+        self._patience = _PATIENCE * (self._dimensions + 1)
         self._first_row = self._gained = self._refit = 0
 
     def now(self) -> Mark | None:
         if not self._leader:
             return None
         summit, rule = self._summit, self._ruler and self._stage_rule()
-        if summit and not self._settled and summit.level < self._level:
+        if summit and summit.level < self._level:
             return self.mark(summit.point, summit.level, self._ruler, rule)
         return self.mark(self._leader, self._level, self._ruler, rule)
 
@@ -102,7 +105,7 @@ class AdaptiveSearch(Search):
         if self.stop == "target":
             self._note()
             return list(dict.fromkeys([self._leader, *self._fit(0)[0].best(5, 1)]))
-        self._settle()
+        self._return_to_summit()
         self.phase = "select"
         self._beliefs, nominees = self._fit(3)
         ranking = yield from select(self, self._beliefs, self._finalists(nominees))
@@ -113,7 +116,7 @@ class AdaptiveSearch(Search):
     def _pilot(self) -> Asking[None]:
         """Try a spread of states once, and the best of them again, which gives the first level and noise."""
         evidence, start, room = self.evidence, self.task.start, self.end - self.evidence.total
-        count = max(min(int(_PILOT * room), 40 + 20 * self._dimensions), min(room // 3, 12), 2)
+        count = max(min(int(_PILOT * room), 40 + 20 * self._dimensions), min(room // 4, 24), 2)
         count = max(count, min(self.plan.batch, room // 3)) - len(evidence.points)
         if not self.plan.closing:
             first = [start] if start and start not in evidence.row else []
@@ -128,14 +131,14 @@ class AdaptiveSearch(Search):
         """Begin a climb."""
         self._leader = self._incumbent = point
         self._level = self._record = self.evidence.mean(point)
-        self._contenders, self._gained, self._pass_rate = [point], self.evidence.total, 0.25
+        self._contenders, self._gained, self._pass_rate = [point], self.evidence.total, _FIRST_RATE
         self._beliefs = Beliefs(self.evidence, self._level, None, [])
 
     def _stages(self, stop: int, settling: float) -> Asking[None]:
         evidence = self.evidence
         while evidence.total < stop:
             if stop - evidence.total < 0.6 * settling:
-                self._settle()
+                self._return_to_summit()
             elif stop - evidence.total > settling and self._topped_out():
                 yield from self._climb_again()
             refitted = evidence.total >= self._refit
@@ -149,45 +152,48 @@ class AdaptiveSearch(Search):
                 leading = yield from self._round([])
 
     def _topped_out(self) -> bool:
-        idle = self.evidence.total - self._gained
-        return not self._settled and idle > _PATIENCE * (self._dimensions + 1) and self._pass_rate < _STARVED
+        total = self.evidence.total
+        return total - self._gained > max(self._patience, total // 50) and self._pass_rate < _STARVED
 
     def _climb_again(self) -> Asking[None]:
-        """Look around, and begin a climb at a good state that a ridge parts from the earlier climbs."""
-        evidence, top = self.evidence, _Summit(self._level, self._leader, self._reach)
-        count = min(int(_SCOUTING * self.end), 20 + 20 * self._dimensions)
-        scouts = self.spread(max(count, 2 + self._dimensions), self._leader)
+        """Begin a climb in another basin. If none is found, go on with the best climb so far."""
+        start, total = (yield from self._scout()), self.evidence.total
+        self._gained, summit = total, self._summit
+        if start:
+            self._tops.append(self._leader)
+            if summit is None or self._level < summit.level:
+                self._summit = _Summit(self._level, self._leader, self._reach)
+            self._lead(start)
+            self._reach = [max(1.0, reach / 2) for reach in self.moves.first_reach()]
+            self._first_row, self._refit = len(self.evidence.points), total + 10 * self._dimensions
+            return
+        self._patience *= _BACKOFF
+        if summit and summit.level <= self._level:
+            self._tops.append(self._leader)
+            self._return_to_summit()
+
+    def _scout(self) -> Asking[Point | None]:
+        """Try states from all over, and find a good one that a ridge parts from the earlier climbs."""
+        evidence, space, dimensions = self.evidence, self.space, self._dimensions
+        count = max(min(int(_SCOUTING * self.end), 20 + 20 * dimensions), 2 + dimensions)
+        scouts = self.spread(count, self._leader)
         costs = yield from self.simulate(scouts)
-        self._scouted = sorted({*self._scouted, *scouts[: len(costs)]}, key=lambda p: (evidence.mean(p), p))
-        self._gained = evidence.total
+        known = dict.fromkeys(self._scouted + scouts[: len(costs)])
+        self._scouted = sorted(known, key=evidence.mean)[: 10 * _TRIES]
         for _ in range(min(_TRIES, len(self._scouted))):
             point = self._scouted.pop(0)
-            nearest = min((self._leader, *self._tops), key=lambda other: distance(self.space, point, other))
-            if point != nearest and (
-                evidence.mean(point) < self._level or (yield from parted(self, point, nearest))
-            ):
-                break
-        else:
-            if self._summit is None or self._level < self._summit.level:
-                return
-            self._tops.append(top.point)
-            self._level, self._leader, self._reach = self._summit
-            self._summit, self._first_row, self._refit, self._record = None, 0, 0, self._level
-            return
-        self._tops.append(top.point)
-        if self._summit is None or self._level < self._summit.level:
-            self._summit = top
-        self._first_row = len(evidence.points)
-        self._lead(point)
-        self._reach = [max(1.0, reach * _SHRINK) for reach in self.moves.first_reach()]
-        self._refit = evidence.total + 10 * self._dimensions
+            top = min((self._leader, *self._tops), key=partial(distance, space, point))
+            if point != top and (evidence.mean(point) < self._level or (yield from parted(self, point, top))):
+                return point
+        return None
 
-    def _settle(self) -> None:
-        """Go back to the best climb, for good."""
-        if self._summit and not self._settled:
-            self._settled, self._first_row, self._refit = True, 0, 0
-            if self._summit.level < self._level:
-                self._level, self._leader, self._reach = self._summit
+    def _return_to_summit(self) -> None:
+        summit, self._summit = self._summit, None
+        if summit:
+            self._first_row = self._refit = 0
+            if summit.level <= self._level:
+                self._level, self._leader, self._reach = summit
+                self._record = self._level
 
     def _fit(self, count: int) -> tuple[Beliefs, list[Point]]:
         """New beliefs, and up to `count` states that the trend favours."""
@@ -260,7 +266,7 @@ class AdaptiveSearch(Search):
             if accepted:
                 self._incumbent = candidate.point
                 self._contenders.append(candidate.point)
-                leading |= self._beliefs.bound(candidate.point, 1) < candidate.ruler[0]
+                leading |= self._beliefs.bound(candidate.point, 1) < self._level - self.evidence.noise / 2
         return leading
 
     def _propose(self) -> tuple[Point, tuple[int, ...]]:

@@ -16,7 +16,7 @@ from srexact.model import AlphaLike, Rule
 
 Floats = NDArray[np.float64]
 
-HALF_WIDTH = 0.5  # of a stage's ruler, in noise deviations
+HALF_WIDTH = 1.0  # of a stage's ruler, in noise deviations
 _STAGE_TESTS, _CONSTANT_TESTS = 8, 30
 _LEAST_SPREAD = 0.7  # of the candidates' means, in noise deviations
 _DISTANCES = np.linspace(-6, 6, 49)  # of a candidate's mean from the ruler's middle, in noise deviations

@@ -16,4 +16,5 @@ def select(search: Search, beliefs: Beliefs, finalists: list[Point]) -> Asking[l
         pool.sort(key=lambda point: beliefs.of(point)[0])
         kept = (len(pool) + 1) // 2
         pool, dropped = pool[:kept], pool[kept:] + dropped
+    yield from search.simulate(pool * (search.end - search.evidence.total))  # if it had no rival
     return pool + dropped

@@ -190,6 +190,10 @@ def _fresh(paid: list[Paid], point: Point) -> list[float]:
     return [one.value for one in paid[first:]]
 
 
+def _label(state: State) -> str:
+    return "(" + ", ".join(f"{name} = {value}" for name, value in state.items()) + ")"
+
+
 def _about_outputs(paid: list[Paid], outputs: dict[Point, list[float]], settings: Settings) -> list[str]:
     values, found = [one.value for one in paid], []
     if len(outputs) > 1 and min(values) == max(values):
@@ -229,19 +233,23 @@ def _about_choice(
 
     if better := [rival for rival in rivals if within(rival, -4) and rival.mean != mean]:
         found.append(
-            f"No clear winner: {better[0].x} did better than the recommended state in the search, with a "
+            f"No clear winner: {_label(better[0].x)} did better in the search, with a "
             f"mean of {better[0].mean:g} against {mean:g}."
         )
     elif close := [rival for rival in rivals if within(rival, 2)]:
         advice = "A larger budget may separate them." if stderr else "They may be tied."
-        found.append(f"No clear winner: {close[0].x} cannot be told from the recommended state. {advice}")
+        found.append(
+            f"No clear winner: {_label(close[0].x)} cannot be told from the recommended state. {advice}"
+        )
     if not stderr and any(min(values) < max(values) for values in outputs.values()):
         found.append(
             "The fresh replications are all equal, though the simulator is noisy. The interval misses any "
-            f"outcome too rare to show in {len(fresh)}; raise confirm."
+            f"outcome too rare to show in {len(fresh)}; raise the option confirm."
         )
     if abs(skewness) > 2:
-        found.append("The outputs are very skewed, so the interval may be too short; raise confirm.")
+        found.append(
+            "The outputs are very skewed, so the interval may be too short; raise the option confirm."
+        )
     if settings.target is not None and sign * mean > sign * settings.target:
         found.append(f"The fresh mean, {mean:g}, misses the target of {settings.target:g}.")
     return found

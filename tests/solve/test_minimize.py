@@ -105,7 +105,7 @@ def test_any_space_and_outputs_keep_the_budget_and_the_constraint(axes, output, 
     simulate = Counted(lambda x, rng: output(sum(space[k].index(v) for k, v in x.items()) % 7, rng))
     result = srsim.minimize(simulate, space, budget=budget, seed=budget, feasible=allowed, **options)
     assert result.simulations == len(simulate.calls) <= budget
-    assert result.stop != "budget" or result.simulations == budget or math.prod(map(len, axes)) <= 2
+    assert result.stop != "budget" or result.simulations == budget
     assert all(map(allowed, [*simulate.calls, result.x]))
     assert result.mean is None or math.isfinite(result.mean)
 
