@@ -125,8 +125,8 @@ def run(
     workers = whole(usual_jobs if jobs is None else jobs, "the number of jobs", 1, JOBS)
 
     job = Job(loaded, plan, compiles(engine, landscape, plan, count), landscape)
-    hopeful = executor is None and engine == "auto" and _may_be_short(job, count)
-    harvest = spread(job, count, workers, executor, progress, hopeful=hopeful)
+    attempt = _attempt(job, count) if executor is None and engine == "auto" else 0
+    harvest = spread(job, count, workers, executor, progress, attempt=attempt)
     batch = joined(harvest.batches, landscape, plan)
     notes = _notes(loaded, landscape, plan, batch, count, unlimited)
     result = summarise(loaded.name, landscape, plan, batch, count, notes)
@@ -195,15 +195,12 @@ def compiles(engine: Engine, landscape: Landscape, plan: Plan, runs: int) -> boo
     return engine == "compiled" or (engine == "auto" and able and not slight)
 
 
-def _may_be_short(job: Job, runs: int) -> bool:
-    """Only on laws, where the two loops agree to the last bit, may the clock choose between them."""
-    return (
-        job.compiled
-        and job.plan.until_optimum
-        and isinstance(job.landscape.source, LawSource)
-        and "srsim.search.kernel" not in sys.modules
-        and runs * job.plan.rule.at(0)[0] + job.plan.start_replications <= 10 * _PLAIN_ITERATIONS
-    )
+def _attempt(job: Job, runs: int) -> int:
+    """The iterations to risk on the plain loop, where the optimum may end every run soon."""
+    plan, most = job.plan, 25 * _PLAIN_ITERATIONS // job.plan.rule.at(200)[0]
+    tabulated = job.compiled and isinstance(job.landscape.source, LawSource)
+    hopeful = tabulated and plan.until_optimum and runs * (10 + plan.start_replications) <= most
+    return most if hopeful and "srsim.search.kernel" not in sys.modules else 0
 
 
 def _notes(

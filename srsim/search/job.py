@@ -41,16 +41,15 @@ class Job:
         batch.seconds = time.perf_counter() - began
         return batch
 
-    def attempt(self, runs: int, seconds: float) -> Batch | None:
-        """All the runs on the plain loop, or ``None`` if they take longer than this."""
-        deadline, late = time.perf_counter() + seconds, False
+    def attempt(self, runs: int, iterations: int) -> Batch | None:
+        """All the runs on the plain loop, or ``None`` if together they take more than ``iterations``."""
 
         def halted() -> bool:
-            nonlocal late
-            return (late := time.perf_counter() > deadline)
+            nonlocal iterations
+            return (iterations := iterations - 1) < 0
 
         batch = plain.run_batch(self.landscape, self.plan, 0, runs, halted)
-        return None if late else batch
+        return None if iterations < 0 else batch
 
     def _halted(self) -> bool:
         if self.parent_halt is not None and self.parent_halt.acquire(False):

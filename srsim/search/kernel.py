@@ -429,7 +429,9 @@ def _sprint(walk: Walk, source: Source, settings: Settings, work: Work, verdicts
     candidate = _neighbour(walk, incumbent, draw)
     while True:
         shape = source.shapes[np.uint64(candidate)]
-        verdict = np.int64(verdicts[np.uint64(_passes(draws, thetas, at, sign * shape[0], sign * shape[1]))])
+        verdict: Any = np.int64(
+            verdicts[np.uint64(_passes(draws, thetas, at, sign * shape[0], sign * shape[1]))]
+        )
         taken, stayed = -(verdict & 1), incumbent
         incumbent = _pick(taken, candidate, incumbent)
         won_at, won_by = _pick(taken, at, won_at), _pick(taken, verdict, won_by)

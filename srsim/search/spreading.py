@@ -15,7 +15,6 @@ Progress = Callable[[int, int], None]
 _BATCH_SECONDS = 0.2  # long enough to hide the cost of sending a batch, short enough to show progress
 _BATCH_RUNS = 50_000
 _GROWTH = 8
-_ATTEMPT_SECONDS = 0.25
 _GRACE_SECONDS = 3  # for halted workers to hand back what they have
 
 
@@ -62,15 +61,15 @@ def spread(
     executor: Executor | None,
     progress: Progress | None,
     *,
-    hopeful: bool = False,
+    attempt: int = 0,
 ) -> Harvest:
     """Make the runs. A failure or Ctrl-C ends the work and is returned with what was finished.
 
-    ``hopeful`` gives the plain loop a moment first, which spares a short job the loading of Numba.
+    The plain loop first gets ``attempt`` iterations, which spares a short job the loading of Numba.
     """
     harvest = Harvest(runs, progress)
     try:
-        if hopeful and (batch := job.attempt(runs, _ATTEMPT_SECONDS)):
+        if attempt and (batch := job.attempt(runs, attempt)):
             harvest.add(batch)
         elif executor is not None:
             _share(job, executor, job.halt.set, jobs, harvest)

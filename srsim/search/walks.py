@@ -97,10 +97,10 @@ class ListedWalk:
 
     def reaching(self, goals: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """The states from which a chain of proposals leads to one of ``goals``."""
-        from scipy.sparse.csgraph import dijkstra
-
         if self.proposals is None:
             return np.ones(self.size, dtype=np.bool_)
+        from scipy.sparse.csgraph import dijkstra
+
         backwards = self._graph(self.proposals).T
         return np.asarray(np.isfinite(dijkstra(backwards, indices=np.flatnonzero(goals), min_only=True)))
 
