@@ -12,7 +12,7 @@ from srsim.studies.experiments import evidence, printed
 from srsim.studies.experiments.lab import HORIZONS, Experiment, Lab
 from srsim.studies.experiments.results import Comparison, Course, Unit
 
-_FRESH_REPLICATIONS = 4  # at each checkpoint of each run; their noise is part of the band
+_FRESH_REPLICATIONS = 2  # at each checkpoint of each run; their noise is part of the band
 
 
 def experiments(lab: Lab) -> list[Experiment]:
@@ -30,7 +30,7 @@ def _course(lab: Lab, problem: str, alpha: str, unit: Unit, checkpoints: tuple[i
     end, listed, by_iteration = checkpoints[-1], problem in EXAMPLES, unit == "iterations"
     found = lab.run(
         problem,
-        4_000 if problem in ("example1", "example2") else 600,
+        3_000 if problem in ("example1", "example2") else 600,
         alpha=alpha,
         iterations=end if by_iteration else None,
         budget=None if by_iteration else end,

@@ -16,7 +16,7 @@ _NO_CUT_OFF = 10**12  # simulations; cutting long runs short would bias the mean
 def experiments(lab: Lab) -> list[Experiment]:
     return [
         *(partial(_row, lab, 1, row, 20_000) for row in printed.TABLE_1),
-        *(partial(_row, lab, 2, row, 10_000) for row in printed.TABLE_2),
+        *(partial(_row, lab, 2, row, 5_000) for row in printed.TABLE_2),
     ]
 
 

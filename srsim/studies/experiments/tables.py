@@ -9,8 +9,8 @@ from srsim.studies.experiments.evidence import Estimate
 from srsim.studies.experiments.results import Cell, Comparison, Decrease, Reading, Variant
 
 _TONES: dict[str, doc.Tone] = {
-    **dict.fromkeys(("consistent", "real", "yes"), "good"),
-    **dict.fromkeys(("inconsistent", "noise", "no"), "bad"),
+    **dict.fromkeys(("consistent", "real", "recovers"), "good"),
+    **dict.fromkeys(("inconsistent", "noise", "cannot"), "bad"),
     **dict.fromkeys(("less than asked", "only in the limit"), "partial"),
 }
 Rows = list[list[doc.Text]]
@@ -142,13 +142,13 @@ def variants(found: Sequence[Variant]) -> doc.Table:
             ),
             *map(_share, v.found),
             f"{wording.percent(v.long_run)}%",
-            badge(v.recovers),
+            badge({"yes": "recovers", "no": "cannot"}.get(v.recovers, v.recovers)),
         ]
         for v in found
     ]
     budgets = [f"{budget:,}" for budget in found[0].budgets]
     return doc.Table(
-        ["Recommendation", *budgets, "Limit (exact)", "Recovers"], rows, f"l{'r' * len(budgets)}rl"
+        ["Recommendation", *budgets, "Limit (exact)", "Outcome"], rows, f"l{'r' * len(budgets)}rl"
     )
 
 

@@ -11,7 +11,7 @@ from srsim.studies.experiments.results import Recovery, Variant
 
 PROBLEM = "example2"
 RISING = "0.6,0.75@1000,0.85@10000"
-BUDGETS = {10**3: 1_000, 10**4: 1_000, 10**5: 400, 10**6: 100, 10**7: 30}  # simulations, and runs at each
+BUDGETS = {10**3: 1_000, 10**4: 1_000, 10**5: 300, 10**6: 50, 10**7: 30}  # simulations, and runs at each
 EXACT_ITERATIONS = (10**3, 10**5, 10**7)
 _CHEAP = 10**5
 
