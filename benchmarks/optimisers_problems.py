@@ -303,6 +303,8 @@ CASES = {case.name: case for case in [
          lambda x: x[0] / 10 + (x[1] - 12) ** 2 / 100 + 9 * math.exp(-x[0] / 6), rare_loss),
     Case("lognormal", "tuning", [range(51)] * 3, lambda x: 3 + cone(x),
          lambda x, rng: (3 + cone(x)) * rng.lognormal(-0.5, 1), (31, 9, 19)),
+    Case("proportional", "tuning", [range(-30, 31)] * 5, lambda x: 1 + rosenbrock(x),
+         lambda x, rng: (1 + rosenbrock(x)) * rng.normal(1, 0.2), (10,) * 5),
     Case("gambles", "tuning", [range(10), range(10)], lambda x: 1 + x[0] / 10 + (x[1] - 6) ** 2 / 20,
          lambda x, rng: (1 + x[0] / 10) * (1 + x[0]) * (rng.random() * (1 + x[0]) < 1)
          + (x[1] - 6) ** 2 / 20),

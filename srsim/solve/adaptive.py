@@ -63,7 +63,7 @@ class AdaptiveSearch(Search):
     def __init__(self, task: Task, plan: Plan, earlier: list[Leg], end: int) -> None:
         super().__init__(task, plan, earlier, end)
         self._terms = trend.Terms(self.space)
-        self._nominations = np.random.default_rng(int(self.proposals.random() * 2**53))
+        self._nominations = np.random.default_rng([task.seed, len(earlier), 1])
         self._dimensions = len(self.space.movable)
         self._leader: Point = ()
         self._incumbent: Point = ()
@@ -223,6 +223,7 @@ class AdaptiveSearch(Search):
         if evidence.noise or evidence.repeats < 5 or self.proposals.random() < 0.1:
             yield from self._round([leader])
         level = self._level = beliefs.of(leader)[0]
+        evidence.focus(level)
         noise = evidence.noise
         if level < self._record - _GAIN * noise:
             self._record, self._gained = level, evidence.total

@@ -1,11 +1,13 @@
 """What the replications so far say about each state. Outputs are costs here: smaller is better."""
 
 import math
+from collections import deque
 
 from srsim.space import Point
 
 LARGEST = 1e100  # The search reads larger outputs as this, so that their squares stay finite.
-_MEMORY = 60  # repeated replications that the noise level rests on
+_FOCUS = 3  # noise deviations above the leader, beyond which a state's noise is beside the point
+_MEMORY = 120  # repeated replications that the noise level rests on
 
 
 class Evidence:
@@ -23,7 +25,8 @@ class Evidence:
         self.means: list[float] = []
         self.squares: list[float] = []
         self.total = 0
-        self.repeats = 0
+        self.repeats = self._weight = 0
+        self._recent: deque[tuple[float, float]] = deque(maxlen=_MEMORY)  # lower value, squared surprise
         self.noise = self._variance = 0.0
 
     def add(self, point: Point, cost: float) -> None:
@@ -44,8 +47,18 @@ class Evidence:
         square = surprise * surprise * (count - 1) / count
         self.squares[row] += square
         self.repeats += 1
-        self._variance += (square - self._variance) / min(self.repeats, _MEMORY)
+        self._recent.append((min(cost, cost - surprise), square))
+        self._weight = min(self._weight + 1, _MEMORY)
+        self._variance += (square - self._variance) / self._weight
         self.noise = math.sqrt(self._variance)
+
+    def focus(self, level: float) -> None:
+        """Measure the noise again, without the states that are far worse than `level`."""
+        limit = level + _FOCUS * self.noise
+        squares = [square for low, square in self._recent if low <= limit]
+        if len(squares) >= 5:
+            self._weight, self._variance = len(squares), sum(squares) / len(squares)
+            self.noise = math.sqrt(self._variance)
 
     def mean(self, point: Point) -> float:
         return self.means[self.row[point]]

@@ -17,7 +17,7 @@ from srsim.space import Point, Space
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
-_MOST_TERMS, _MOST_CROSSED, _MOST_STATES = 160, 8, 4000
+_MOST_TERMS, _MOST_CROSSED, _MOST_STATES = 400, 8, 4000
 _MOST_WEIGHT = 30  # replications of one state that count
 _CLIFF = 8  # times the usual excess near the leader, beyond which a state is left out
 _OUTLIER = 5  # times the mean miss, beyond which a state weighs less
@@ -103,6 +103,8 @@ class Trend:
         shares = np.array([0, 0.15, 0.3, 0.5, 0.75, 1])[:, None]
         tried = np.rint(best + shares * (self._bottom(low, high) - best)).astype(np.int64)
         tried[:, columns.terms.rough] = best[columns.terms.rough]
+        if columns.terms.rough:
+            tried = np.concatenate([tried, *(self._switched(tried[[0, -1]], errors) for errors in (0, 1, 2))])
         for again in range(2 + 2 * bool(space.feasible or columns.terms.rough)):
             if again:
                 tried = np.clip(self._around(best, rng), low, high)
@@ -116,6 +118,15 @@ class Trend:
                         break
             best = np.array(found[0]) if found else best
         return found
+
+    def _switched(self, positions: Integers, errors: float) -> Integers:
+        """`positions` with the best category in each dimension, where it gains by so many standard errors."""
+        columns, switched = self.columns, positions.copy()
+        first = len(self.slopes) - len(columns.axes)
+        bounds = self.slopes[first:] + errors * np.sqrt(np.abs(self.covariance.diagonal()[first:]))
+        for term in np.argsort(-bounds, kind="stable")[np.count_nonzero(bounds >= 0) :]:
+            switched[:, columns.axes[term]] = columns.levels[term]
+        return switched
 
     def _bottom(self, low: Integers, high: Integers) -> Floats:
         """Minimise the quadratic over a box, one dimension at a time, which suits saddles too."""

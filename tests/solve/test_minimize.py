@@ -174,6 +174,21 @@ def test_a_deeper_basin_is_found_behind_a_wide_one():
     assert sum(found) >= 7  # At the measured rate, over 95%, a false alarm is under 1e-3.
 
 
+def test_a_hundred_switches_share_their_replications():
+    space = {f"x{i}": [False, True] for i in range(100)}
+    result = srsim.minimize(lambda x, rng: sum(x.values()) + rng.normal(), space, budget=800)
+    assert sum(result.x.values()) <= 2
+
+
+def test_noise_that_shrinks_with_the_cost_tightens_the_ruler():
+    def simulate(x, rng):
+        return (1 + (x["a"] - 30) ** 4 + (x["b"] - 7) ** 4) * rng.normal(1, 0.2)
+
+    result = srsim.minimize(simulate, SPACE, budget=400)
+    low, high = result.settings.ruler
+    assert result.x == {"a": 30, "b": 7} and 0 < low < high < 2
+
+
 def test_ties_are_reported_and_a_clear_winner_is_not():
     def warnings(step):
         return srsim.minimize(
