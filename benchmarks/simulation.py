@@ -2,16 +2,18 @@
 
 Our times are those of whole ``srsim.run`` and ``srsim.replicate`` calls, after one call that compiles.
 The two sides of a ratio take turns, so that a busy moment slows both.
+Times on one core are processor times.
 """
 
 import math
 import os
 import sys
+import time
 import tracemalloc
 
 import numpy as np
 import quantecon
-from harness import print_header, print_row, timed
+from harness import print_header, print_row
 from scipy import sparse, stats
 
 import srexact
@@ -81,9 +83,14 @@ def algorithm2(state, rng):
     return sum(days) / 30
 
 
-def in_turns(*works):
+def in_turns(*works, clock=time.thread_time):
     """The least time of each work, and its last result."""
-    rounds = [[timed(work, repeats=1) for work in works] for _ in range(ROUNDS + 1)][1:]
+
+    def timed(work):
+        began, result = clock(), work()
+        return clock() - began, result
+
+    rounds = [[timed(work) for work in works] for _ in range(ROUNDS + 1)][1:]
     return [(min(turn[i][0] for turn in rounds), rounds[-1][i][1]) for i in range(len(works))]
 
 
@@ -112,13 +119,14 @@ def one_core():
     chain = quantecon.MarkovChain(srexact.matrix("example2", **RULE).to_numpy())
     sparse_chain = quantecon.MarkovChain(sparse.csr_matrix(chain.P))
     rng, same, buffer = np.random.default_rng(0), np.random.Generator(np.random.SFC64(0)), np.empty(50_000)
-    (ours, result), (dense, _), (thin, _), (scalar, _), (filling, filled), (own, _) = in_turns(
+    (ours, result), (dense, _), (thin, _), (scalar, _), (filling, filled), (own, _), (tallying, _) = in_turns(
         search,
         lambda: chain.simulate(ITERATIONS, init=0, random_state=rng),
         lambda: sparse_chain.simulate(ITERATIONS, init=0, random_state=rng),
         lambda: scalar_search(50_000, rng),
         lambda: bulk(rng, buffer),
         lambda: bulk(same, buffer),
+        lambda: search(estimator="most-visited"),
     )
     speed, draws = ITERATIONS / ours, (ITERATIONS + 2 * result.simulations.mean) / ours
     peer = "QuantEcon `MarkovChain.simulate`, the faster of dense and sparse"
@@ -126,11 +134,20 @@ def one_core():
     yield report("iterations, one core", speed, "a scalar NumPy loop", 50_000 / scalar, 100)
     yield report("random draws", draws, "bulk `Generator.random`, default bits", filled / filling, 0.6)
     yield report("random draws", draws, "bulk `Generator.random`, SFC64 bits", filled / own, None)
+    yield report(
+        "iterations, one core, `most-visited`",
+        ITERATIONS / tallying,
+        "a scalar NumPy loop",
+        50_000 / scalar,
+        None,
+    )
 
 
 def two_cores():
     runs, length = 400, 100_000
-    (two, _), (one, _) = in_turns(lambda: search(length, runs, jobs=2), lambda: search(length, runs))
+    (two, _), (one, _) = in_turns(
+        lambda: search(length, runs, jobs=2), lambda: search(length, runs), clock=time.perf_counter
+    )
     yield report("iterations, two cores", runs * length / two, "one core", runs * length / one, 1.7)
 
 

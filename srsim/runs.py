@@ -39,6 +39,7 @@ Choice = TypeVar("Choice", bound=str)
 RUNS, JOBS, CHECKPOINTS = 10_000_000, 1024, 100_000_000
 CUT_OFF = 10**7  # simulations in a run that has no limit of its own
 _PLAIN_ITERATIONS = 2_000  # up to here the plain loop is done before Numba has loaded
+_UNBROKEN_TESTS = 500_000  # of a real simulator: the compiled loop hears Ctrl-C only between candidates
 
 
 def run(
@@ -88,8 +89,9 @@ def run(
     landscape = landscape_of(loaded)
     foreign = isinstance(landscape.source, UserSource)
     count = whole((1 if foreign else 100) if runs is None else runs, "the number of runs", 1, RUNS)
+    estimator = _choice(estimator, ESTIMATORS, "the estimator")
     if iterations is None and budget is None and not until_optimum:
-        iterations, until_optimum = _usual_stop(loaded, landscape, min_decrease is not None)
+        iterations, until_optimum = _usual_stop(loaded, landscape, estimator, min_decrease is not None)
     if until_optimum and landscape.optima is None:
         raise InputError(f"the optimum of {loaded.name} is unknown; stop by --iterations or --budget instead")
     unlimited = iterations is None and budget is None
@@ -104,7 +106,7 @@ def run(
         start_replications=(
             0 if min_decrease is None else whole(start_replications, "start_replications", 1, 10**6)
         ),
-        estimator=_choice(estimator, ESTIMATORS, "the estimator"),
+        estimator=estimator,
         checkpoints=_checkpoints(checkpoints, count),
         checkpoint_unit=_choice(checkpoint_unit, ("iterations", "simulations"), "the checkpoint unit"),
         trace=bool(trace),
@@ -138,12 +140,18 @@ def run(
     raise error
 
 
-def _usual_stop(problem: Loaded, landscape: Landscape, decreasing: bool) -> tuple[int | None, bool]:
+def _usual_stop(
+    problem: Loaded, landscape: Landscape, estimator: Estimator, decreasing: bool
+) -> tuple[int | None, bool]:
     """The paper's number of iterations for Examples 3 and 4; elsewhere the optimum, if it is known."""
     if problem.name in examples.ITERATIONS and not isinstance(landscape.source, UserSource):
         return examples.ITERATIONS[problem.name], False
     if landscape.optima is None:
         raise InputError(f"nothing would end a run of {problem.name}; give --iterations K or --budget B")
+    if estimator != "incumbent":
+        raise InputError(
+            f"the estimator {estimator} needs runs of a set length; give --iterations K or --budget B"
+        )
     return None, not decreasing
 
 
@@ -192,7 +200,8 @@ def compiles(engine: Engine, landscape: Landscape, plan: Plan, runs: int) -> boo
             "own neighbourhood and the incumbent as estimator; use the engine auto"
         )
     slight = runs * min(plan.budget, plan.iterations * plan.rule.at(plan.iterations)[0]) <= _PLAIN_ITERATIONS
-    return engine == "compiled" or (engine == "auto" and able and not slight)
+    deaf = isinstance(landscape.source, ExampleSource) and plan.rule.at(0)[0] > _UNBROKEN_TESTS
+    return engine == "compiled" or (engine == "auto" and able and not slight and not deaf)
 
 
 def _attempt(job: Job, runs: int) -> int:
@@ -224,5 +233,7 @@ def _notes(
             "No weights make these proposals reversible, so visits are counted as they are, and the most "
             "visited state need not be the best."
         )
-    if len(stops) < requested:
+    if not len(stops):
+        yield "No run finished."
+    elif len(stops) < requested:
         yield f"Only {len(stops):,} of {requested:,} runs finished, and short runs finish first."

@@ -195,11 +195,10 @@ def _print(result: "Runs") -> None:
     what = {"incumbent": "last incumbent", "most-visited": "most visited state"}.get(
         result.estimator, "state with the best sample mean"
     )
-    share = result.optimal_fraction
+    found = f"is most often {state} ({count:,} of {result.runs:,})" if count > 1 else "differs in every run"
+    found, share = f"is {state}" if count == result.runs else found, result.optimal_fraction
     say(
         f"Of {result.runs:,} run{'s' * (result.runs > 1)} of {result.problem} with {result.rule}, {endings}.",
-        f"The {what} is {state}."
-        if count == result.runs
-        else f"The {what} is most often {state} ({count:,} of {result.runs:,}).",
+        f"The {what} {found}.",
         *([] if share is None else [f"It is optimal in {100 * share:.4g}% of the runs."]),
     )

@@ -1,5 +1,6 @@
 """A Dask cluster as an executor."""
 
+import logging
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -20,6 +21,10 @@ def cluster(address: str) -> Iterator[tuple[Executor, int]]:
     # Without an address Dask would start a cluster of its own, and without a port it would guess one.
     if not address.rpartition(":")[2].isdecimal():
         raise InputError(f"the scheduler {quoted(address)} names no port; {remedy}")
+    # Dask logs a traceback for each connection that closes; the run reports a loss in one message.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    logging.getLogger("tornado.application").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=PATIENCE, set_as_default=False)
     except (OSError, ValueError, RuntimeError, OverflowError) as error:

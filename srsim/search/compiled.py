@@ -5,7 +5,6 @@ import itertools
 import math
 from collections.abc import Callable
 from functools import cache, lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -51,7 +50,7 @@ class CompiledLoop:
             _LAW_QUANTUM if tabulated else _EXAMPLE_QUANTUM,
             _verdicts(),
         )
-        self.stages = lru_cache(maxsize=256)(lambda start: _stages(plan.rule, start))
+        self.stages = lru_cache(maxsize=8)(lambda start: _stages(plan.rule, start))
         self._advance(self._work(0, 0, _exposed_generator()[1]), 0, _exposed_generator()[0])  # compiles
 
     def _work(self, first: int, count: int, live: Array) -> kernel.Work:
@@ -140,13 +139,13 @@ def _exposed_generator() -> tuple[np.random.Generator, Array]:
 
 
 def _stages(rule: Rule, start: int) -> Array:
-    stages = itertools.islice(rule.stages(start), _WINDOW)
-    rows = [(s.start, min(s.stop or NEVER, NEVER), s.tests, s.needed) for s in _reachable(stages)]
-    return np.array(rows, dtype=np.int64)
-
-
-def _reachable(stages: Any) -> Any:
-    return itertools.takewhile(lambda stage: stage.start < NEVER, stages)
+    """The stages from iteration ``start`` on, as rows; a linear schedule has one for every iteration."""
+    last, alpha = rule.alphas[-1]
+    if rule.schedule.kind == "linear" and start >= max(last, _WINDOW) and alpha.denominator < 2**20:
+        k = np.arange(start, start + min(8 * start, 128 * _WINDOW), dtype=np.int64)
+        return np.column_stack([k, k + 1, k + 1, -(-alpha.numerator * (k + 1) // alpha.denominator)])
+    stages = itertools.takewhile(lambda s: s.start < NEVER, itertools.islice(rule.stages(start), _WINDOW))
+    return np.array([(s.start, min(s.stop or NEVER, NEVER), s.tests, s.needed) for s in stages], np.int64)
 
 
 def _walk(landscape: Landscape, plan: Plan) -> kernel.Walk:

@@ -307,9 +307,16 @@ def _stop(walk: Walk, settings: Settings, run: Any) -> int:
 
 @compiled
 def _stretch(
-    walk: Walk, source: Source, settings: Settings, work: Work, rng: Any, tests: int, needed: int, until: int
+    walk: Walk,
+    source: Source,
+    settings: Settings,
+    work: Work,
+    rng: Any,
+    stages: Array,
+    stage: int,
+    until: int,
 ) -> None:
-    """Iterate with one (M, n) up to iteration ``until``, a pause, or a move that may end the run.
+    """Iterate from this ``stage`` up to iteration ``until``, a pause, or a move that may end the run.
 
     ``rng`` is ``None`` when every law is uniform: that loop makes no call, so its streams stay in registers.
     """
@@ -318,9 +325,12 @@ def _stretch(
     proposals, ruler, simulator = _load(words[PROPOSAL]), _load(words[RULER]), _load(work.live)
     incumbent, k, spent, rejections = run.final, run.iterations, run.simulations, run.rejections
     pause, sign = min(settings.budget, spent + settings.quantum), settings.sign
-    low, width, failures = sign * settings.low, sign * settings.width, tests - needed + 1
+    low, width = sign * settings.low, sign * settings.width
     recording = settings.trace or settings.estimator != INCUMBENT
     while k < until and spent < pause:
+        stage += k == stages[stage, 1]
+        needed = stages[stage, 3]
+        failures = stages[stage, 2] - needed + 1
         if walk.kind == CALIBRATORS:
             candidate, proposals = _move_calibrators(walk, incumbent, proposals, work.scratch)
         else:
@@ -526,16 +536,16 @@ def advance(walk: Walk, source: Source, settings: Settings, stages: Array, work:
                 return NEEDS_STAGES
             while stages[stage, 1] <= k:
                 stage += 1
-            until = min(stages[stage, 1], settings.iterations)
+            until = min(stages[-1, 1], settings.iterations)
             if settings.trace:
                 if cursor[ROWS] == len(work.trace):
                     return NEEDS_ROOM
                 until = min(until, k + len(work.trace) - cursor[ROWS])
             tests, needed = stages[stage, 2], stages[stage, 3]
-            if rng is None and _may_sprint(settings, run, tests, until):
+            if rng is None and _may_sprint(settings, run, tests, min(until, stages[stage, 1])):
                 _sprint(walk, source, settings, work, settings.verdicts[tests, needed])
             else:
-                _stretch(walk, source, settings, work, rng, tests, needed, min(until, k + _WARM_UP))
+                _stretch(walk, source, settings, work, rng, stages, stage, min(until, k + _WARM_UP))
             effort += run.simulations - before
         _finish(walk, settings, work)
         cursor[RUN], cursor[BEGUN] = cursor[RUN] + 1, 0

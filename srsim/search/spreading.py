@@ -1,9 +1,12 @@
 """Spreading runs over workers. A run's streams depend on its number alone, so every split agrees."""
 
+import signal
+import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from multiprocessing import resource_tracker
 
 from srexact.model import InputError
 from srsim.errors import SimulationError
@@ -89,13 +92,11 @@ def _share(job: Job, executor: Executor, halt: Callable[[], None], workers: int,
     try:
         while harvest.failure is None and (pending or harvest.wants_more):
             while harvest.wants_more and len(pending) < 2 * workers:
-                pending.add(executor.submit(job, *harvest.next_batch(workers)))
+                pending.add(_submit(executor, job, *harvest.next_batch(workers)))
             # The timeout lets Ctrl-C through on Windows, where a bare wait is deaf to it.
             for future in wait(pending, 0.5, FIRST_COMPLETED).done:
                 pending.remove(future)
                 harvest.add(_outcome(future))
-    except BrokenExecutor as error:
-        raise _lost(error) from error
     finally:
         halt()
         started = [future for future in pending if not future.cancel()]
@@ -104,6 +105,14 @@ def _share(job: Job, executor: Executor, halt: Callable[[], None], workers: int,
                 late = future.result()
                 late.failure = None
                 harvest.add(late)
+
+
+def _submit(executor: Executor, job: Job, first: int, count: int) -> Future[Batch]:
+    try:
+        return executor.submit(job, first, count)
+    except Exception as error:  # broken, shut down, or cut off from its scheduler
+        job.payload  # noqa: B018  a simulator that cannot be sent says so
+        raise _lost(error) from error
 
 
 def _outcome(future: Future[Batch]) -> Batch:
@@ -116,8 +125,10 @@ def _outcome(future: Future[Batch]) -> Batch:
 
 
 def _lost(error: Exception) -> SimulationError:
-    cause = " ".join(str(error).split())
-    return SimulationError(f"a worker was lost ({type(error).__name__}: {cause}); try one job to see why")
+    cause = " ".join(f"{type(error).__name__}: {error}".split()).rstrip(":")
+    return SimulationError(
+        f"a worker was lost, or its scheduler ({cause}); if the simulator crashed, one job will show why"
+    )
 
 
 @contextmanager
@@ -134,6 +145,21 @@ def _local_pool(job: Job, workers: int) -> Iterator[tuple[Executor, Callable[[],
     halt = loky.backend.get_context().Semaphore(0)
     processes = loky.ProcessPoolExecutor(workers, initializer=serve, initargs=(halt,))
     try:
+        with _interrupts_held():
+            processes.submit(int)  # starts the workers, which inherit the mask and so load undisturbed
         yield processes, halt.release
     finally:
         processes.shutdown(kill_workers=True)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # it would lift the mask if it started later
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)

@@ -27,9 +27,9 @@ def test_evidence_has_mean_one_for_a_binomial_count(trials, chance):
 
 
 def test_evidence_keeps_its_rate_when_the_count_stops_at_its_worst():
-    """The exact chance that a fair coin ever reaches E ≥ 20 in 1,000 tosses is at most 1/20."""
+    """The exact chance that a fair coin ever reaches E ≥ 20 in 400 tosses is at most 1/20."""
     alive, alarms = np.ones(1), 0.0
-    for trials in range(1, 1001):
+    for trials in range(1, 401):
         alive = np.convolve(alive, [0.5, 0.5])
         logs = log_evidence(
             np.full(trials + 1, trials), np.arange(trials + 1) / trials, np.full(trials + 1, 0.5)

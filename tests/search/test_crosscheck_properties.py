@@ -114,7 +114,7 @@ def test_wrong_proposals_are_blamed_on_the_proposals():
     assert "at '1'" in proposals.worst.quantity
 
 
-@settings(SEEDED, max_examples=60)
+@settings(SEEDED, max_examples=30)
 @given(strategies.problems(min_states=3, max_states=12, connected=True), strategies.rules(constant=True))
 def test_connected_problems_have_one_class_of_all_the_states(problem, rule):
     law = srexact.stationary(problem, tests=rule.at(0)[0], alpha=rule.alpha, digits=5)

@@ -103,6 +103,7 @@ def test_a_broken_simulator_exits_1_with_clean_json_and_its_trace(cli, tmp_path)
         (["example1", "--ruler", 2, 1], "a < b"),
         (["example1", "--ruler", 0, "1e400"], "too large"),
         (["example1", "--estimator", "last"], "most-visited"),
+        (["example1", "--estimator", "best-mean"], "--iterations K"),
         (["example1", "--min-decrease", 5], "0.05 or 5%"),
         (["example1", "--min-decrease", "5%", "--budget", 5], "replications at the start"),
         (["example1", "--scheduler", "127.0.0.1"], "names no port"),

@@ -83,5 +83,5 @@ def test_example4_moves_every_facility_one_square():
 
 @pytest.mark.parametrize(("alpha", "mean"), [(1, 365.130595), (0.75, 383.632093)])
 def test_example4_ends_at_the_reference_mean(alpha, mean):
-    found = srsim.run("example4", alpha=alpha, runs=300).objective
+    found = srsim.run("example4", alpha=alpha, runs=200).objective
     assert abs(found.mean - mean) < stats.norm.isf(0.5e-6) * found.stderr

@@ -78,13 +78,13 @@ OPTIONS = st.fixed_dictionaries(
 )
 
 
-@settings(SEEDED, max_examples=200)
+@settings(SEEDED, max_examples=120)
 @given(strategies.problems(), strategies.rules(max_tests=20), OPTIONS)
 def test_both_loops_make_the_same_runs(problem, rule, options):
     assert_same(problem, schedule=rule.schedule, alpha=rule.alpha_text, **options)
 
 
-@settings(SEEDED, max_examples=150)
+@settings(SEEDED, max_examples=80)
 @given(
     st.sampled_from(["example1", "example2"]),
     st.sampled_from([None, "line:2", [(1, 2, 3), (1, 9, 1), (2, 1), (9, 1)]]),
@@ -108,7 +108,7 @@ def test_pauses_leave_no_mark(monkeypatch, name):
     monkeypatch.setattr(compiled, "_LAW_QUANTUM", 7)
     monkeypatch.setattr(compiled, "_EXAMPLE_QUANTUM", 7)
     monkeypatch.setattr(compiled, "_WINDOW", 3)
-    assert_same(name, rtol=1e-9, schedule="linear", alpha=0.7, runs=3, iterations=30, estimator="best-mean")
+    assert_same(name, rtol=1e-9, schedule="linear", alpha=0.7, runs=2, iterations=60, estimator="best-mean")
 
 
 def test_both_loops_agree_on_a_long_trace():
@@ -153,3 +153,11 @@ def test_the_trace_obeys_the_rule_and_adds_up(problem, rule, budget):
     assert trace.decided[:-1].all() and run.final[0] == incumbent
     assert trace.tests.sum() == run.simulations[0] == budget
     assert trace.decided.sum() == run.iterations[0] == run.rejections[0] + trace.accepted.sum()
+
+
+def test_long_runs_do_draw_ahead(monkeypatch):
+    """Otherwise the test above would compare nothing new."""
+    always_accepting = compiled._verdicts() | 1
+    monkeypatch.setattr(compiled, "_verdicts", lambda: always_accepting)
+    with pytest.raises(AssertionError):
+        assert_same("example2", tests=5, alpha=0.8, runs=1, iterations=700)

@@ -109,7 +109,7 @@ def test_visits_are_divided_by_the_weight_of_the_proposals():
 
 def test_irreversible_proposals_get_a_note():
     result = srsim.run(
-        [0.2, 0.5, 0.7], neighbours=[(1, 2), (2, 3), (3, 1)], tests=1, estimator="most-visited"
+        [0.2, 0.5, 0.7], neighbours=[(1, 2), (2, 3), (3, 1)], tests=1, iterations=5, estimator="most-visited"
     )
     assert "reversible" in result.notes[-1]
 
