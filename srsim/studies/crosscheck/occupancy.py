@@ -26,7 +26,7 @@ def occupancy(problem: Problem, paths: Paths, laws: Mapping[int, Floats]) -> Ite
 
     def among_best(place: int) -> str:
         mark, rank = divmod(place, by_rank[0].shape[1])
-        return f"share with one of the {rank + 1} best means {when(mark)}"
+        return f"share with a mean ranked 1 to {rank + 1} {when(mark)}"
 
     yield Group(f"share optimal {when(0)}", runs, *(count[0, 0] for count in by_rank))
     yield Group(among_best, runs, *by_rank)

@@ -125,7 +125,7 @@ class Steps:
         yield Group("acceptance rate", *(count.sum() for count in counts))
         yield Group(lambda z: f"acceptance rate of {self._name(z)}", *counts)
         yield Group(
-            lambda rank: f"acceptance rate of the states with the {rank + 1} best means",
+            lambda rank: f"acceptance rate of the means ranked 1 to {rank + 1}",
             *(np.bincount(self.ranks, count).cumsum() for count in counts),
         )
 
