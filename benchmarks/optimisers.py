@@ -2,12 +2,13 @@
 
     python benchmarks/optimisers.py --cache DIR [--group main] [--budgets 300 1000 5000] [--seeds 50]
 
-TPE takes a thousand times longer than the rest, so its runs are kept in DIR, and it gets fewer seeds.
+TPE takes far longer than the rest, so its runs are kept in DIR, and it gets fewer seeds.
 """
 
 import argparse
 import math
 import time
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -66,7 +67,8 @@ def measure(case: Case, budget: int, arguments: argparse.Namespace) -> Row:
         return np.array([(case.mean(tuple(x)) - case.optimum) / case.typical_gap for x in states])
 
     states, seconds, covered = [], [], []
-    for seed in range(arguments.seeds):
+    first = zlib.crc32(case.name.encode())  # Shared seeds would give every problem the same luck.
+    for seed in range(first, first + arguments.seeds):
         result, spent = solve(case, budget, seed, batch=arguments.batch)
         states.append(x := tuple(result.x.values()))
         seconds.append(spent)

@@ -1,7 +1,7 @@
 """Problems for the optimiser benchmark, each with its true mean. All are minimised.
 
 ``main`` is the published comparison. The defaults were tuned on ``main`` and ``tuning``, and
-``held-out`` was run only once they were fixed.
+no result on ``held-out`` guided any choice.
 """
 
 from __future__ import annotations

@@ -28,6 +28,7 @@ class Evidence:
         self.repeats = self._weight = 0
         self._recent: deque[tuple[float, float]] = deque(maxlen=_MEMORY)  # lower value, squared surprise
         self.noise = self._variance = 0.0
+        self._limit = math.inf
 
     def add(self, point: Point, cost: float) -> None:
         if not -LARGEST < cost < LARGEST:
@@ -47,16 +48,19 @@ class Evidence:
         square = surprise * surprise * (count - 1) / count
         self.squares[row] += square
         self.repeats += 1
-        self._recent.append((min(cost, cost - surprise), square))
-        self._weight = min(self._weight + 1, _MEMORY)
-        self._variance += (square - self._variance) / self._weight
-        self.noise = math.sqrt(self._variance)
+        low = min(cost, cost - surprise)
+        self._recent.append((low, square))
+        if low <= self._limit:
+            self._weight = min(self._weight + 1, _MEMORY)
+            self._variance += (square - self._variance) / self._weight
+            self.noise = math.sqrt(self._variance)
 
     def focus(self, level: float) -> None:
         """Measure the noise again, without the states that are far worse than `level`."""
         limit = level + _FOCUS * self.noise
         squares = [square for low, square in self._recent if low <= limit]
         if len(squares) >= 5:
+            self._limit = limit
             self._weight, self._variance = len(squares), sum(squares) / len(squares)
             self.noise = math.sqrt(self._variance)
 
