@@ -15,9 +15,11 @@ def storm_hitting(path):
     import stormpy
 
     program = stormpy.parse_prism_program(str(path))
-    properties = stormpy.parse_properties_for_prism_program('R{"iterations"}=? [F "optimal"]', program)
+    properties = stormpy.parse_properties('R{"iterations"}=? [F "optimal"]', program)
     model = stormpy.build_model[stormpy.Rational](program, options=stormpy.BuilderOptions(build_full=True))
-    return lambda: rational(str(stormpy.model_checking(model, properties[0]).at(model.initial_states[0])))
+    return lambda: rational(
+        str(stormpy.model_checking(model, properties[0]).get_value(model.initial_states[0]))
+    )
 
 
 def arb_powers(problem, alpha):
@@ -50,7 +52,8 @@ def proposal_matrix(problem):
 
 
 def numpy_tuning(problem, budget, max_tests):
-    """P(optimal) for each rule, by the recurrence on the simulations spent, vectorised over states and tests."""
+    """P(optimal) for each rule, by the recurrence on the simulations spent, vectorised over states and
+    tests."""
     p, optimal = srexact.pass_probabilities(problem).to_numpy(), problem.optimal()
     moves, scores = proposal_matrix(problem).toarray(), {}
     for tests in range(1, max_tests + 1):

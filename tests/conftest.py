@@ -7,6 +7,7 @@ from importlib import import_module
 from unittest import mock
 
 import pytest
+from hypothesis.internal.conjecture import providers
 
 
 @dataclass
@@ -36,3 +37,11 @@ def run_command(program, *arguments):
 @pytest.fixture(scope="session")
 def cli():
     return run_command
+
+
+@pytest.fixture(autouse=True)
+def same_examples_in_any_order(monkeypatch):
+    """Hypothesis mixes in the constants of whichever modules are loaded, so a seed alone fixes no example."""
+    if hasattr(providers, "_get_local_constants"):
+        monkeypatch.setattr(providers, "_get_local_constants", providers.Constants)
+        monkeypatch.setattr(providers, "CONSTANTS_CACHE", {})

@@ -16,8 +16,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from srexact.errors import InputError
-from srexact.numbers.parse import fraction_text
+from srexact.errors import InputError, quoted
+from srexact.numbers.parse import fraction_text, whole
 
 if TYPE_CHECKING:
     from srexact.by_state import ByState
@@ -26,6 +26,19 @@ if TYPE_CHECKING:
 
 _PROBLEM, _RULE = "Problem", "Rule"
 _SHOWN_DIGITS, _SHOWN_STATES = 12, 20
+
+
+def count_option(flag: str, metavar: str, explanation: str, panel: str | None = None) -> Any:
+    """An option for a whole number, which may also be written as ``1e6``."""
+
+    def parse(text: str) -> int:
+        try:
+            return whole(text, "it", -(10**30), 10**30)
+        except InputError as error:
+            raise typer.BadParameter(f"{quoted(text)} is not a whole number, like 2000 or 2e3") from error
+
+    return typer.Option(flag, metavar=metavar, help=explanation, rich_help_panel=panel, parser=parse)
+
 
 ProblemArgument = Annotated[
     str,
@@ -42,12 +55,8 @@ AlphaOption = Annotated[
         rich_help_panel=_RULE,
     ),
 ]
-TestsOption = Annotated[
-    int | None, typer.Option("--tests", metavar="M", help="Most tests per candidate.", rich_help_panel=_RULE)
-]
-RequiredTestsOption = Annotated[
-    int, typer.Option("--tests", metavar="M", help="Most tests per candidate.", rich_help_panel=_RULE)
-]
+TestsOption = Annotated[int | None, count_option("--tests", "M", "Most tests per candidate.", _RULE)]
+RequiredTestsOption = Annotated[int, count_option("--tests", "M", "Most tests per candidate.", _RULE)]
 ScheduleOption = Annotated[
     str | None,
     typer.Option("--schedule", metavar="S", help="Growing M: logB, logB+C or linear.", rich_help_panel=_RULE),
@@ -149,6 +158,10 @@ def shown(value: "Number | int | None", digits: int | None = None) -> str:
     return value.text(digits or _SHOWN_DIGITS)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "es" if noun.endswith("s") else "s")
+
+
 def _mean_text(mean: Fraction) -> str:
     from srexact.numbers.number import Number
 
@@ -226,9 +239,10 @@ def run_app(app: typer.Typer, failures: tuple[type[Exception], ...] = ()) -> Non
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a legacy code page has no α
+    expected: tuple[type[Exception], ...] = (InputError, OSError, *failures)
     try:
         app()
-    except (InputError, OSError, *failures) as error:
+    except expected as error:
         message = (
             f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error
         )

@@ -1,5 +1,6 @@
 """``srexact hitting`` and ``srexact after``."""
 
+import math
 from typing import Annotated
 
 import typer
@@ -16,6 +17,8 @@ from srexact.cli.common import (
     StartOption,
     TestsOption,
     ToleranceOption,
+    count_option,
+    counted,
     load_problem,
     print_json,
     print_law,
@@ -77,9 +80,14 @@ def hitting(
         *((f"{level} quantile", value) for level, value in result.quantiles.items()),
     ]
     print_table(["", "value"], [(name, "undecided" if v is None else shown(v, digits)) for name, v in rows])
-    opening = f"With {model.rule(tests=tests, schedule=schedule, alpha=alpha)}, the search reaches {goal(tolerance)}"
+    rule = model.rule(tests=tests, schedule=schedule, alpha=alpha)
+    opening = f"With {rule}, the search reaches {goal(tolerance)}"
     if result.iterations.is_infinite:
-        say(f"{opening} with probability {result.reach_probability.text(6)}, so the mean time is infinite.")
+        reach = result.reach_probability
+        chance = (
+            reach.text(6) if reach.digits > 1 else f"above {max(math.floor(reach.lower * 1000), 0) / 1000}"
+        )
+        say(f"{opening} with probability {chance}, and the mean time is infinite.")
     else:
         iterations, simulations = (
             mean.text(6, fraction=False) for mean in (result.iterations, result.simulations)
@@ -89,11 +97,9 @@ def hitting(
 
 def after(
     problem: ProblemArgument,
-    iterations: Annotated[
-        int | None, typer.Option("--iterations", metavar="K", help="Stop after K iterations.")
-    ] = None,
+    iterations: Annotated[int | None, count_option("--iterations", "K", "Stop after K iterations.")] = None,
     budget: Annotated[
-        int | None, typer.Option("--budget", metavar="B", help="Stop after B simulations (constant M).")
+        int | None, count_option("--budget", "B", "Stop after B simulations (constant M).")
     ] = None,
     tests: TestsOption = None,
     schedule: ScheduleOption = None,
@@ -124,7 +130,7 @@ def after(
         print_json(result)
         return
     print_law(model, result.law, "probability", digits, tolerance)
-    spent = f"{budget:,} simulations" if budget is not None else f"{iterations:,} iterations"
+    spent = counted(iterations or 0, "iteration") if budget is None else counted(budget, "simulation")
     if budget is None:
         spent += f" ({result.simulations.text(6, fraction=False)} simulations on average)"
     say(

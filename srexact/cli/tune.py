@@ -16,6 +16,8 @@ from srexact.cli.common import (
     ScheduleOption,
     StartOption,
     ToleranceOption,
+    count_option,
+    counted,
     jsonable,
     load_problem,
     print_json,
@@ -39,9 +41,7 @@ _BOOTSTRAP_COST, _FEWEST_RESAMPLES, _MOST_RESAMPLES = 10.0, 20, 100
 
 def tune(
     problem: ProblemArgument,
-    budget: Annotated[
-        int, typer.Option("--budget", metavar="B", help="Simulations that the search may spend.")
-    ],
+    budget: Annotated[int, count_option("--budget", "B", "Simulations that the search may spend.")],
     max_tests: Annotated[
         int | None, typer.Option("--max-tests", metavar="M", help="Largest M to search (default 30).")
     ] = None,
@@ -71,6 +71,7 @@ def tune(
     """The best M and α for a budget of simulations, or the best α for a schedule."""
     import srexact
     from srexact.report.figures import check_figure_path
+    from srexact.tuning.constant import Tuning
 
     if plot is not None:
         check_figure_path(plot)
@@ -102,7 +103,7 @@ def tune(
             )
             stop = ["--schedule", result.schedule, "--iterations", str(result.best.iterations)]
     warn(*result.notes)
-    if not hasattr(result, "frontier") and model.kind == "replications":
+    if isinstance(result, Tuning) and model.kind == "replications":
         stability = _bootstrap(model, result, tolerance, resamples, seed)
     if plot is not None:
         result.plot(plot)
@@ -115,7 +116,7 @@ def tune(
     if as_json:
         print_json({**jsonable(result), "command": command, "stability": stability})
         return
-    sentences = _show_frontier(result) if hasattr(result, "frontier") else _show_rules(result, digits)
+    sentences = _show_rules(result, digits) if isinstance(result, Tuning) else _show_frontier(result)
     say(*sentences, *(stability.sentences() if stability else []), f"Run it with: {command}")
 
 
@@ -139,7 +140,8 @@ def _bootstrap(
         count = min(max(int(_BOOTSTRAP_COST / cost), _FEWEST_RESAMPLES), _MOST_RESAMPLES)
         if count * cost > 6 * _BOOTSTRAP_COST:
             warn(
-                f"The bootstrap is left out, since each resample takes about {cost:.0f} s; --resamples N runs it."
+                f"The bootstrap is left out, since each resample takes about {cost:.0f} s; --resamples N "
+                "runs it."
             )
             return None
     if not count:
@@ -167,7 +169,7 @@ def _convergence(alpha: float, converges: bool | None, threshold: "Number | None
         return f"{opening} converges to the optimum."
     if threshold is not None and threshold.compare(alpha) != -1:
         return f"{opening} does not converge to the optimum: for that, α must exceed {threshold.text(6)}."
-    return f"{opening} does not converge to the optimum, nor would a larger α: see `srexact check`."
+    return f"{opening} does not converge to the optimum: `srexact check` says why."
 
 
 def _show_rules(result: "Tuning", digits: int | None) -> list[str]:
@@ -192,8 +194,9 @@ def _show_rules(result: "Tuning", digits: int | None) -> list[str]:
         verdict += f" (level with {others})"
     measure = "lowers the expected gap" if result.aim == "gap" else "raises the probability of success"
     return [
-        f"For {result.budget:,} simulations, accepting on {best.needed} passes of {best.tests} {verdict} of all "
-        f"{len(result.rules):,} rules with M ≤ {result.max_tests}. Any α with {low} < α ≤ {high} gives it.",
+        f"For {counted(result.budget, 'simulation')}, accepting on {counted(best.needed, 'pass')} of "
+        f"{best.tests} {verdict} of all {counted(len(result.rules), 'rule')} with M ≤ {result.max_tests}. "
+        f"Any α with {low} < α ≤ {high} gives it.",
         "It is the original method: relaxing gains nothing here."
         if best.needed == best.tests
         else f"It {measure} by {result.gain.text(4, fraction=False)} over the best original rule.",
@@ -215,7 +218,7 @@ def _show_frontier(result: "Frontier") -> list[str]:
                     for s in (point.best, point.original)
                 ),
             )
-            for point in result.frontier
+            for point in {point.best: point for point in result.frontier}.values()
         ],
     )
     return [

@@ -57,7 +57,8 @@ def after(
 ) -> After:
     """The incumbent's law after ``iterations``, or when ``budget`` simulations are spent.
 
-    A budget needs a constant M and α. A state counts as optimal if its mean is within ``tolerance`` of the best.
+    A budget needs a constant M and α. A state counts as optimal if its mean is within ``tolerance`` of the
+    best.
     """
     problem, places = load(problem), check_digits(digits)
     if (iterations is None) == (budget is None):
@@ -71,7 +72,8 @@ def after(
     else:
         if not rule.is_constant:
             raise InputError(
-                f"a hard budget needs a constant M and α, but the rule is {rule}; use --tests, or --iterations"
+                f"a hard budget needs a constant M and α, but the rule is {rule}; use --tests, or "
+                "--iterations"
             )
         count, (most, needed) = check_budget(budget), rule.at(0)
         recurrence = Budget(check_history(evenly_lumped(problem), most), count)
@@ -100,7 +102,7 @@ def check_history(blocks: Blocks, tests: int) -> Blocks:
 
 def certain(found: Outcome) -> list[Scalar]:
     """What must have the digits. The mean is left out: it may be exactly 0, which no ball can show."""
-    law = found.law.values if isinstance(found.law, Entries) else []
+    law = list(found.law.values) if isinstance(found.law, Entries) else []
     return [found.reading.optimal, found.reading.gap, found.simulations, *law]
 
 

@@ -1,4 +1,5 @@
-"""Lumping: merging the states that the chain cannot tell apart, which finds symmetry without being told of it.
+"""Lumping: merging the states that the chain cannot tell apart, which finds symmetry without being told of
+it.
 
 States of one block share their output law and propose each block equally often, so the incumbent's block is
 itself a Markov chain, under every rule. Hashing finds the partition, and an exact comparison confirms it.
@@ -107,7 +108,8 @@ def _lump(problem: Problem, colours: Indices, *, evenly: bool) -> Blocks:
 
 
 def _refine(graphs: list[Any], colours: NDArray[np.integer], codes: int) -> Indices | None:
-    """Split colours by their neighbours' colours until nothing changes; ``None`` if too little would be saved."""
+    """Split colours by their neighbours' colours until nothing changes; ``None`` if too little would be
+    saved."""
     rng, count = np.random.default_rng(0), 0
 
     def hashes(size: int) -> NDArray[np.uint64]:

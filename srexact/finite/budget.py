@@ -47,11 +47,7 @@ class Budget:
         return (self.budget + 2 * tests) * (self._floats.work + (tests + 1) * len(self.blocks) + 50)
 
     def float_cost(self, tests: int) -> float:
-        return (
-            2e-4
-            + 4e-10 * self.operations(tests)
-            + (1e-5 if tests > 200 else 0) * tests * len(self.blocks.levels.values)
-        )
+        return 5e-4 + 4e-10 * self.operations(tests) + self._levels.cost(tests)
 
     def exact_bits(self, tests: int, needed: int) -> int | None:
         """How long the exact law's fractions grow, if it is rational."""

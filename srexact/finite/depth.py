@@ -1,16 +1,15 @@
 """How the mean time to the target grows with M, at a fixed α, from the worst live block.
 
-It is at most c·(M + 1)^d·γ^M, and the *depth* γ is sharp. Logarithms of the decays are rounded to integers, so
-that the graph algorithms are exact; the rounding is charged to the ball around γ.
+It is at most c·(M + 1)^d·γ^M, and the *depth* γ is sharp. Logarithms of the decays are rounded to integers,
+so that the graph algorithms are exact; the rounding is charged to the ball around γ.
 
 A reversible chain is a network with conductances μ(x)·R(x, z)·A(x)·A(z). The time spent at y is at most its
 weight μ(y)·A(y) times the resistance of any path from y to the target, and the best path follows a minimum
-spanning tree. For other chains the matrix-tree theorem writes each time as a ratio of sums over forests, whose
-largest terms come from eliminating states in the (min, +) semiring.
+spanning tree. For other chains the matrix-tree theorem writes each time as a ratio of sums over forests,
+whose largest terms come from eliminating states in the (min, +) semiring.
 """
 
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -40,29 +39,34 @@ class Depth(NamedTuple):
 def depth(quest: Quest, rates: list[Rate]) -> Depth | None:
     """``None`` if the chain is too large to tell. No run may be able to stray."""
     blocks = quest.blocks
-    used = (quest.alive | quest.target) & blocks.enterable
-    least = arb(1)
-    for level in np.unique(blocks.level[used]).tolist():
-        least = least.min(rates[level].factor)
     if quest.is_complete:
-        best = max((rates[level].decay for level in blocks.level[used & quest.target].tolist()), key=float)
-        return Depth(len(blocks.of_state) / least, 1, 1 / best, False)
+        best = max(
+            (rates[level] for level in blocks.level[quest.target].tolist()), key=lambda r: r.decay.mid()
+        )
+        return Depth(len(blocks.of_state) / best.factor, 1, 1 / best.decay, False)
     logs = [-rate.decay.log() * 2**_UNIT_BITS if rate.decay > 0 else arb(0) for rate in rates]
     if not all(value < _STEEPEST and value.rad() < 0.25 for value in logs):
         return None
     costs = np.array([int((value.mid() + 0.5).floor().unique_fmpz()) for value in logs])[blocks.level]
-    least *= to_fmpq(min(blocks.proposals.values))
     weights = reversing_weights(blocks.proposals, quest.alive & blocks.enterable)
-    return (
-        _by_forests(quest, costs, least) if weights is None else _by_network(quest, costs, least, weights[1])
-    )
+    cost = _by_forests(quest, costs) if weights is None else _by_network(quest, costs)
+    if cost is None:
+        return None
+    # On a best path A(y) cancels, and every later block is entered at a cost of at most the depth.
+    used = (quest.alive | quest.target) & blocks.enterable & (weights is None or costs <= cost)
+    factors = (rates[level].factor.lower() for level in np.unique(blocks.level[used]).tolist())
+    least, size = min(factors) * to_fmpq(min(blocks.proposals.values)), int(quest.alive.sum())
+    if weights is None:
+        return Depth(size / least**size, size, _exponential(cost, 2 * size), False)
+    spread = to_fmpq(max(weights[1]) / min(weights[1]))
+    return Depth((size + 1) ** 2 * spread / least**2, 2, _exponential(cost, 8), True)
 
 
 def _exponential(cost: int, roundings: int) -> Scalar:
     return (arb(cost, roundings) / 2**_UNIT_BITS).exp()
 
 
-def _by_network(quest: Quest, costs: Array, least: Scalar, weights: list[Fraction]) -> Depth:
+def _by_network(quest: Quest, costs: Array) -> int:
     blocks, size = quest.blocks, len(quest.blocks)
     inside: Mask = quest.alive & blocks.enterable
     moves = quest.moves(blocks.enterable).tocoo()
@@ -86,9 +90,7 @@ def _by_network(quest: Quest, costs: Array, least: Scalar, weights: list[Fractio
     # A block with P = 0 is only ever a start, and is left by its likeliest move.
     easiest = np.full(size, _STEEPEST)
     np.minimum.at(easiest, moves.row, costs[moves.col])
-    deepest = max(deepest, int(easiest[quest.alive & ~inside].max(initial=0)))
-    factor = (size + 1) ** 2 * to_fmpq(max(weights) / min(weights)) / least**2
-    return Depth(factor, 2, _exponential(deepest, 8), True)
+    return max(deepest, int(easiest[quest.alive & ~inside].max(initial=0)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,11 +109,10 @@ class _Order:
         return _Order(self.cost - other.cost)
 
 
-def _by_forests(quest: Quest, costs: Array, least: Scalar) -> Depth | None:
+def _by_forests(quest: Quest, costs: Array) -> int | None:
     system = System(quest)
     elimination = system.elimination(objects([_Order(cost) for cost in costs.tolist()])[system.entered()])
     if elimination is None:
         return None
     times = elimination.visits(dict.fromkeys(range(system.size), _Order(0)))
-    deepest = -int(min(time.cost for time in times.values()))
-    return Depth(system.size / least**system.size, system.size, _exponential(deepest, 2 * system.size), False)
+    return -int(min(time.cost for time in times.values()))

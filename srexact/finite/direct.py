@@ -18,7 +18,7 @@ from srexact.passing import Levels
 
 def operation_cost(bits: int, exact: bool = False) -> float:
     """Of one multiplication and addition. A rational also pays for its greatest common divisors."""
-    return 4e-7 + (4e-8 if exact else 3e-9) * (bits / 64) ** 1.5
+    return 4e-7 + (4e-8 if exact else 3e-9) * math.pow(bits / 64, 1.5)
 
 
 def scalar_outcomes(levels: Levels, tests: int, needed: int, lift: Lift) -> Array:

@@ -61,7 +61,8 @@ def _stored(sums: list[float], width: int) -> Scalar:
 
 
 def _bounded(limbs: Array, width: int, error: Scalar, norm: Scalar) -> Limbs:
-    """Tighten the bounds: a norm below 1 then falls doubly exponentially under squaring, as the truth does."""
+    """Tighten the bounds: a norm below 1 then falls doubly exponentially under squaring, as the truth
+    does."""
     leading = limbs[:3].sum(axis=2)
     largest = float((2.0 ** (-width * np.arange(1, len(leading) + 1)) @ leading).max())
     slack = arb((limbs.shape[2], -width * len(leading)))
@@ -100,7 +101,7 @@ class Fixed:
         whole = objects([max(m << (e + bits) if e >= -bits else m >> -(e + bits), 0) for m, e in parts])
         limbs = [whole >> shift for shift in range(bits - self._width, -1, -self._width)]
         limbs[1:] = [limb & mask for limb in limbs[1:]]
-        return np.array(limbs, dtype=float), arb((2, -bits)) + 2 * sum(values).rad()
+        return np.array(limbs, dtype=float), arb((2, -bits)) + 2 * values.sum().rad()
 
     def _matrix(self, values: Array) -> Limbs:
         limbs, loss = self._cut(values.ravel())

@@ -69,6 +69,10 @@ class FloatLevels:
     def _pq(self) -> Array:
         return _chances(self._levels.values)
 
+    def cost(self, tests: int) -> float:
+        """Of ``laws``."""
+        return len(self._levels.values) * tests * (1e-8 if tests <= _RECURSION_TESTS else 1e-5)
+
     def laws(self, tests: int, needed: int) -> tuple[Array, Array]:
         """P(T = t, accept) from t = n, and P(T = t, reject) from t = r: a row for each t, a column for each
         level. A term has at most t·``ROUNDINGS_A_TEST`` roundings."""
@@ -107,7 +111,11 @@ class Rounded:
             moved *= other.step.accept
             moved += self.values * other.step.stay
             return Rounded(moved, self.roundings + other.roundings)
-        return Rounded(self.values @ other.values, self.roundings + other.roundings + len(other.values))
+        # A zero adds exactly nothing. That matters in the first squares, whose error all later ones double.
+        terms = (
+            int(np.count_nonzero(self.values, axis=-1).max()) if self.values.ndim > 1 else len(other.values)
+        )
+        return Rounded(self.values @ other.values, self.roundings + other.roundings + terms)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from flint import arb
 
 from srexact.errors import UndecidedError
 from srexact.finite.direct import Direct
+from srexact.finite.fading import Fading
 from srexact.finite.fixed import Fixed, bits_lost
 from srexact.finite.floats import FLOAT_BITS, Floats
 from srexact.finite.leaps import LONGEST, QUICK, Course, cost_of
@@ -15,6 +16,7 @@ from srexact.finite.quest import Quest, Totals
 from srexact.finite.routes import FLOAT_DIGITS
 from srexact.finite.steps import Arithmetic, Walk
 from srexact.finite.tail import Tail
+from srexact.finite.visits import System
 from srexact.model import Rule
 from srexact.numbers.number import Number
 from srexact.numbers.scalars import Scalar, between, bits_for, certain_digits, check_digits, precision
@@ -22,6 +24,8 @@ from srexact.numbers.scalars import Scalar, between, bits_for, certain_digits, c
 SMALL = 150  # blocks whose matrix is quickly squared in high precision
 _PATIENT = 20 * QUICK  # spent on the first few digits of a mean
 _ENOUGH = 6
+_SOLVE_COST = 5e-6  # for each move
+_FLOAT_ITERATIONS = 10**13  # past these, the bound on float64's rounding says nothing
 
 
 def _digits(totals: Totals) -> int:
@@ -33,6 +37,9 @@ class Growing:
         self._quest, self._rule, self._spread = quest, rule, spread
         self.tail = Tail(quest, rule)
         self._ends = self.tail.ends
+        self._system, self._bounding = System(quest), math.inf  # the cost of bounding a stage by one solve
+        if self._ends and rule.schedule.kind == "log" and not quest.is_complete:
+            self._bounding = _SOLVE_COST * (20_000 + self._system.moves)
         self._best: Totals | None = None
         self._spent, self._furthest = 0.0, 2**30
 
@@ -46,9 +53,11 @@ class Growing:
             with precision(bits):
                 arithmetic = make(quest.walk)
                 more_bits_help = self._follow(arithmetic, places, digits is None)
-            if not more_bits_help or (digits is None and isinstance(arithmetic, Floats) and self._found >= 2):
+            enough = isinstance(arithmetic, Floats) and (self._found >= 2 or len(quest.blocks) > 3 * SMALL)
+            if not more_bits_help or (digits is None and enough):
                 break
-        if self._best is None or self._found < (digits or (1 if self._ends else 0)):
+        vague = self._best is None or (self._ends and _accuracy(self._best._replace(variance=None)) < 3)
+        if self._best is None or vague or self._found < (digits or 0):
             raise UndecidedError(self._too_slow(digits))
         return self._best
 
@@ -69,14 +78,15 @@ class Growing:
 
     def _follow(self, arithmetic: Arithmetic, places: int, optional: bool) -> bool:
         """Improve the best answer. Says whether it was rounding, and not time, that ended the attempt."""
-        course, rule = Course(arithmetic, timed=True), self._rule
+        course: Course | Fading = Course(arithmetic, timed=True)
+        rule = self._rule
         while True:
             stop = max(rule.schedule.next_change(course.k) or 0, course.k + course.k // 8)
-            allowance = (
-                LONGEST if not optional else _PATIENT if self._ends and self._found < _ENOUGH else 2 * QUICK
-            )
-            self._spent += (cost := cost_of(arithmetic, rule, stop, course.k))
-            if self._spent > allowance or math.isinf(cost):
+            cost = cost_of(arithmetic, rule, stop, course.k)
+            if isinstance(course, Course) and cost > self._bounding and self._is_spent(course, stop, cost):
+                course = Fading(self._quest, self._system, course)
+            self._spent += cost if isinstance(course, Course) else self._bounding
+            if self._spent > (self._patience() if optional else LONGEST):
                 return False
             self._furthest = max(self._furthest, course.run(rule, stop).k)
             totals, rounded = self._closed(course, tail=True), self._closed(course, tail=False)
@@ -84,23 +94,32 @@ class Growing:
                 self._best = totals
             if self._found >= places:
                 return False
-            if course.k > 1000 and _accuracy(totals) >= _accuracy(rounded) - 1:
+            pairs = zip(totals.scalars(), rounded.scalars(), strict=True)
+            if all(arb(whole).rad() <= 2 * arb(part).rad() for whole, part in pairs):
                 return True
 
-    def _closed(self, course: Course, tail: bool) -> Totals:
+    def _is_spent(self, course: Course, stop: int, cost: float) -> bool:
+        """Whether following the next stage could tell no more than a bound on it."""
+        if cost > LONGEST or (isinstance(course.arithmetic, Floats) and stop > _FLOAT_ITERATIONS):
+            return True
+        trial = Fading(self._quest, self._system, course)
+        negligible = course.mass() * stop < arb(course.iterations).rad()
+        return bool(negligible and trial.run(self._rule, stop).mass().upper() < course.mass().upper() / 2)
+
+    def _patience(self) -> float:
+        return _PATIENT if self._ends and self._found < _ENOUGH else 2 * QUICK
+
+    def _closed(self, course: Course | Fading, tail: bool) -> Totals:
         """The totals so far, with or without what the tail may add."""
-        mass, law = course.arithmetic.mass, course.law
         if not self._ends:
+            assert isinstance(course, Course)
             stuck, reach = self.tail.stuck, self._quest.born_there + course.arrived
-            more = mass(law, ~stuck) + mass(law, stuck) * self.tail.escape(course.k) if tail else 0
+            more = course.mass(~stuck) + course.mass(stuck) * self.tail.escape(course.k) if tail else 0
             return Totals(between(reach, (reach + more).min(self._quest.hope)))
         sums = [course.iterations, course.simulations, course.squares]
         if tail:
-            alive = mass(law)
-            sums = [
-                between(s, s + alive * rest)
-                for s, rest in zip(sums, self.tail.horizon(course.k), strict=True)
-            ]
+            alive, horizon = course.mass(), self.tail.horizon(course.k)
+            sums = [between(so, so + alive * rest) for so, rest in zip(sums, horizon, strict=True)]
         return Totals.of_sure_arrival(sums[0], sums[1], sums[2] if self._spread else None)
 
     def _undecided(self) -> str:
@@ -116,12 +135,12 @@ class Growing:
 
     def _too_slow(self, digits: int | None) -> str:
         if digits and self._found:
-            return f"only {self._found} of {digits} digits could be certified within the limit of work; ask for fewer"
+            return f"only {self._found} of {digits} digits are certain at the limit of work; ask for fewer"
         if digits:
-            return "no digit could be certified within the limit of work; leave out --digits for the bounds alone"
+            return "no digit is certain at the limit of work; leave out --digits for the bounds alone"
         return (
             "the mean time is finite, but the search is too slow to follow until its tail is bounded; give "
-            "--digits 3 to work longer, or use a constant M, or `srexact after` for a finite number of iterations"
+            "--digits 3 to work longer, or use a constant M, or `srexact after`"
         )
 
 

@@ -18,7 +18,7 @@ from srexact.finite.threads import one_thread
 from srexact.model import AlphaLike, ProblemLike, RationalLike, Rule, Schedule, load
 from srexact.numbers.number import INFINITY, Number, maybe
 from srexact.numbers.parse import rational, short_text
-from srexact.numbers.scalars import Scalar, bits_for, check_digits, precision
+from srexact.numbers.scalars import Scalar, bits_for, certain_digits, check_digits, precision
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,8 @@ class Hitting:
     """The means of the iterations and simulations until the incumbent is first optimal, which are infinite
     unless it surely gets there. ``iterations_sd`` is ``None`` unless it was asked for.
 
-    ``quantiles`` maps a level, such as ``"0.9"``, to the least number of iterations within which at least that
-    share of runs arrives, or to ``None`` where a note says why it is not known.
+    ``quantiles`` maps a level, such as ``"0.9"``, to the least number of iterations within which at least
+    that share of runs arrives, or to ``None`` where a note says why it is not known.
     """
 
     iterations: Number
@@ -104,10 +104,21 @@ def _totals(
         return quest.without_moving(), notes
     if rule.schedule.kind == "constant":
         return Settled(quest, rule, spread).totals(digits, exact), notes
-    totals = Growing(quest, rule, spread).totals(digits)
+    totals = Growing(quest, rule, spread and quest.can_wait).totals(digits)
+    if spread and not quest.can_wait:  # M plays no part, and only a fraction can show a spread of 0
+        totals = totals._replace(variance=Settled(quest, Rule(tests=1), True).totals(None, False).variance)
     if totals.iterations is None and not notes:
         notes.append(
             f"M grows so fast under {rule.schedule} that some runs never arrive, so the means are infinite."
+        )
+    if certain_digits(totals.reach) < 3:
+        notes.append(
+            "Runs that are still on their way at the limit of work may yet arrive, so the probability of "
+            "arriving is known only within wide bounds."
+        )
+    if totals.iterations is not None and digits is None and certain_digits(totals.iterations) < 4:
+        notes.append(
+            "The slowest runs take so long that float64 certifies few digits; --digits works longer."
         )
     return totals, notes
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from srexact.acceptance import EXACT_BITS
+from srexact.chain.graph import Mask
 from srexact.finite.blocks import Blocks
 from srexact.finite.steps import Arithmetic, Costs
 from srexact.model import Rule
@@ -83,6 +84,9 @@ class Course:
         self._timed = timed
         self._first: dict[tuple[int, int], Leap] = {}
         self._halves: tuple[Any, Any] | None = None
+
+    def mass(self, where: Mask | None = None) -> Scalar:
+        return self.arithmetic.mass(self.law, where)
 
     def first_leap(self, tests: int, needed: int) -> Leap:
         if (tests, needed) not in self._first:

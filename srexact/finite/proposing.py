@@ -1,7 +1,7 @@
 """R as a linear map, on arrays of floats or of FLINT scalars. Nothing here subtracts.
 
-``forward`` is v·R and ``backward`` is R·u, for one u or a row of each. In float64 either one rounds at most ``roundings`` times on the
-way to each entry, and takes about ``work`` multiplications.
+``forward`` is v·R and ``backward`` is R·u, for one u or a row of each. In float64 either one rounds at most
+``roundings`` times on the way to each entry, and takes about ``work`` multiplications.
 """
 
 from collections.abc import Callable

@@ -28,7 +28,8 @@ class _Climb:
         self._ladder: list[Leap] = []
 
     def reached(self, leap: Leap | None = None) -> Scalar:
-        """P(T ≤ k), now or after the ``leap``. The live mass gives it more accurately, unless runs can stray."""
+        """P(T ≤ k), now or after the ``leap``. The live mass gives it more accurately, unless runs can
+        stray."""
         course, quest = self._course, self._quest
         if not quest.can_stray:
             return quest.hope - course.arithmetic.mass(course.law @ leap.move if leap else course.law)

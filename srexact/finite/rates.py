@@ -2,8 +2,8 @@
 
 For p < α the *decay* q is exp(−KL(α‖p)), and the upper bound is Chernoff's. The lower bound keeps only the
 term P(S = n) ≥ exp(−M·KL(n/M‖p))/(M + 1), and moving n/M to α costs at most κ = α·p(1 − α)/(α(1 − p)).
-For p ≥ α, q = 1 and A ≥ α/4: a binomial reaches its mean with probability above 1/4 when αM > 1 (Greenberg and
-Mohri, 2014), and otherwise one pass is enough. For α = 1, A = p^M.
+For p ≥ α, q = 1 and A ≥ α/4: a binomial reaches its mean with probability above 1/4 when αM > 1 (Greenberg
+and Mohri, 2014), and otherwise one pass is enough. For α = 1, A = p^M.
 """
 
 from fractions import Fraction

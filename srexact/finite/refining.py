@@ -30,16 +30,10 @@ class Refinement:
     exit. ``logs`` are the logarithms of the ``rates``."""
 
     def __init__(self, origins: Array, targets: Array, rates: Array, logs: Array) -> None:
-        size = int(origins[-1]) + 1
-        rows = np.searchsorted(origins, np.arange(size))
-        # Floats see only the chain of jumps, whose rows sum to 1 however rare a move is.
-        jumps = np.exp(logs - np.maximum.reduceat(logs, rows)[origins])
-        jumps /= np.add.reduceat(jumps, rows)[origins]
+        size, rows, jumps = _jump_chain(origins, targets, logs)
         inner = np.flatnonzero(targets < size)
         inner = inner[np.argsort(targets[inner], kind="stable")]
-        self._approximate = _float_solver(
-            csr_array((jumps[inner], (targets[inner], origins[inner])), (size, size))
-        )
+        self._approximate = _float_solver(jumps.T.tocsr())
         self._leaving = np.add.reduceat(rates, rows)
         self._origins, self._rates = origins[inner], rates[inner]
         self._entered, self._columns = np.unique(targets[inner], return_index=True)
@@ -73,6 +67,30 @@ class Refinement:
         return np.asarray(times + self._bound * (size * arb(0, 1)))
 
 
+def longest_time(origins: Array, targets: Array, rates: Array, logs: Array) -> Scalar:
+    """A bound on the mean time to an exit from any state: the largest entry of an h with L·h ≥ 1."""
+    _, rows, jumps = _jump_chain(origins, targets, logs)
+    leaving = np.add.reduceat(rates, rows)
+    longest = _largest(1 / leaving)
+    try:  # a little is added to each wait, so that the rounding of the long ones cannot hide the short
+        guess = _float_solver(jumps)((1 / (leaving * longest)).astype(float) * 1.01 + 1e-10)
+    except Stalled:
+        return arb.pos_inf()
+    times = objects([longest * time for time in guess.tolist()] + [arb(0)])
+    drift = np.add.reduceat(rates * (times[origins] - times[targets]), rows)
+    return _largest(times) if all(value >= 1 for value in drift) else arb.pos_inf()
+
+
+def _jump_chain(origins: Array, targets: Array, logs: Array) -> tuple[int, Array, csr_array]:
+    """The size, each row's first move, and the chances of the jumps, which floats hold however rare a move
+    is."""
+    size = int(origins[-1]) + 1
+    rows, inner = np.searchsorted(origins, np.arange(size)), targets < size
+    jumps = np.exp(logs - np.maximum.reduceat(logs, rows)[origins])
+    jumps /= np.add.reduceat(jumps, rows)[origins]
+    return size, rows, csr_array((jumps[inner], (origins[inner], targets[inner])), (size, size))
+
+
 def _largest(balls: Array) -> Scalar:
     return max(value.abs_upper() for value in balls)
 
@@ -82,7 +100,8 @@ def _midpoints(balls: Array) -> Array:
 
 
 def _float_solver(jumps: csr_array) -> Callable[[Array], Array]:
-    """For (I − ``jumps``)·y = b: by a dense or a sparse LU factorisation where one fits, or else by iteration."""
+    """For (I − ``jumps``)·y = b: by a dense or a sparse LU factorisation where one fits, or else by
+    iteration."""
     size = jumps.shape[0]
     if size <= 200 or (size <= _DENSE_BLOCKS and jumps.nnz > 8 * size):
         with warnings.catch_warnings(action="ignore"):  # a singular matrix gives no finite solution, below
@@ -92,8 +111,9 @@ def _float_solver(jumps: csr_array) -> Callable[[Array], Array]:
     place = np.argsort(csgraph.reverse_cuthill_mckee(jumps))
     if size * int(np.abs(place[links.row] - place[links.col]).max(initial=0)) <= _BAND_ENTRIES:
         try:
-            return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0).solve  # type: ignore[no-any-return]
+            sparse_factors = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
         except RuntimeError as singular:
             raise Stalled from singular
+        return lambda right: np.asarray(sparse_factors.solve(right))
     rounds, recycled = max(10, _KRYLOV_WORK // (20 * (matrix.nnz + 40 * size))), list[object]()
     return lambda right: np.asarray(gcrotmk(matrix, right, rtol=1e-8, maxiter=rounds, CU=recycled)[0])

@@ -57,6 +57,7 @@ def best_answer(
     if balls.cost > LONGEST:
         hint = f"at most {found} digits" if found else f"no particular number of digits, or for {remedy}"
         raise UndecidedError(
-            f"{places} digits are past the limit of about {LONGEST / 60:.0f} minutes of work here; ask for {hint}"
+            f"{places} digits are past the limit of about {LONGEST / 60:.0f} minutes of work here; ask "
+            f"for {hint}"
         )
     return certify(balls.run, scalars, places)

@@ -28,10 +28,11 @@ class Settled:
         quest = self._quest
         if quest.is_trapped and not quest.can_stray:
             return Totals(quest.hope)
-        found = self._exactly(LONGEST if exact else QUICK / 2 if digits is None else _FREE)
+        found = self._exactly(LONGEST if exact else _FREE if digits and quest.can_wait else QUICK / 2)
         if found is None and exact:
             raise InputError(
-                "the exact fractions are irrational here, or too long to compute; leave out --exact for an enclosure"
+                "the exact fractions are irrational here, or too long to compute; leave out --exact for "
+                "an enclosure"
             )
         return found or self._in_balls(digits)
 

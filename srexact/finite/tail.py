@@ -1,7 +1,7 @@
 """What the rest of a growing schedule can still do, proven for all of its infinitely many stages.
 
-Either every live run arrives, within a *horizon* that bounds its remaining time; or some runs never do, so that
-the means are infinite; or neither can be shown. docs/method.md gives the arguments.
+Either every live run arrives, within a *horizon* that bounds its remaining time; or some runs never do, so
+that the means are infinite; or neither can be shown. docs/method.md gives the arguments.
 """
 
 import math
@@ -69,7 +69,8 @@ class Tail:
         return decay.upper()
 
     def escape(self, k: int) -> Scalar:
-        """A bound on the chance that a run which is stuck at iteration ``k`` ever arrives: Σ q^M from then on."""
+        """A bound on the chance that a run which is stuck at iteration ``k`` ever arrives: Σ q^M from then
+        on."""
         q, tests = self._escape_decay, self._rule.schedule.at(k)
         ratio = q if self._linear else q * self._base
         if k < max(self._from, self._base) or not ratio < 1:
@@ -84,7 +85,8 @@ class Tail:
             return self._linear_horizon(k) if self._linear else self._log_horizon(k)
 
     def _linear_horizon(self, k: int) -> Horizon:
-        """From any live block, a path of lasting moves arrives within ``size`` iterations with this chance."""
+        """From any live block, a path of lasting moves arrives within ``size`` iterations with this
+        chance."""
         blocks, size = self._quest.blocks, int(self._quest.alive.sum())
         pairs = zip(blocks.levels.values, self._rates, strict=True)
         least = [least_acceptance(p, self._rule.alpha, k + 1) if r.lasting else arb(1) for p, r in pairs]

@@ -17,7 +17,8 @@ from srexact.finite.direct import operation_cost
 from srexact.finite.leaps import LONGEST
 from srexact.finite.proposing import Array, Lift, entries, objects
 from srexact.finite.quest import Quest
-from srexact.finite.refining import Refinement, Stalled
+from srexact.finite.refining import Refinement, Stalled, longest_time
+from srexact.numbers.scalars import Scalar
 
 Solver = Callable[[Array], Array]
 
@@ -33,7 +34,8 @@ class System:
 
     @cached_property
     def _edges(self) -> tuple[Array, Array, Array]:
-        """Each move out of a live block: its entry in R, and both ends among the live blocks (``size``: none)."""
+        """Each move out of a live block: its entry in R, its origin among the live blocks, and its target
+        among them (``size``: an exit)."""
         blocks, alive = self._quest.blocks, self._quest.alive
         sources, targets = blocks.proposals.sources, blocks.proposals.targets
         kept = np.flatnonzero(alive[sources] & blocks.enterable[targets] & (sources != targets))
@@ -106,6 +108,17 @@ class System:
             else self._sparse(rates)
         )
 
+    def _logs(self, accept: Array) -> Array:
+        """Of the rates, since they may lie far below the least float."""
+        blocks = self._quest.blocks
+        _, first, level = np.unique(blocks.level, return_index=True, return_inverse=True)
+        logs = np.array([float(ball.log()) if ball > 0 else -math.inf for ball in accept[first]])[level]
+        return np.asarray(np.log(blocks.proposals.floats[self._edges[0]]) + logs[self.entered()])
+
+    def longest(self, accept: Array) -> Scalar:
+        """A bound on the mean time from any live block to an exit; infinite if float64 finds none."""
+        return longest_time(*self._edges[1:], self._rates(accept, arb), self._logs(accept))
+
     def ball_solver(self, accept: Array) -> Solver:
         """Refinement of a float64 solution where that converges, and otherwise elimination in balls."""
         if self._quest.is_complete:
@@ -117,9 +130,7 @@ class System:
             nonlocal solver
             try:
                 if solver is None and self._refinable:
-                    blocks = self._quest.blocks
-                    logs = np.log(blocks.proposals.floats[self._edges[0]]) + _logs(accept)[self.entered()]
-                    solver = Refinement(*self._edges[1:], rates, logs).solve
+                    solver = Refinement(*self._edges[1:], rates, self._logs(accept)).solve
                 solver = solver or self._eliminating(rates)
                 return solver(start)
             except Stalled:
@@ -132,7 +143,8 @@ class System:
         sparse, dense = self._sparse_cost(ctx.prec, False), self._dense_cost(ctx.prec, False)
         if min(sparse, dense) > LONGEST:
             raise UndecidedError(
-                f"this chain of {self.size:,} distinct states is too slow to leave its local optima for float64, "
+                f"this chain of {self.size:,} distinct states is too slow to leave its local optima for "
+                "float64, "
                 "and too large for high precision; use a smaller M or α, or a tolerance"
             )
         # A dense solve subtracts, so it may have to be repeated at a higher precision.
@@ -174,12 +186,3 @@ class System:
             return objects((left.solve(right) * fmpq(below, scale)).entries())
 
         return solve
-
-
-def _logs(balls: Array) -> Array:
-    """Logarithms, since an acceptance probability may lie far below the least float."""
-    known: dict[int, float] = {}
-    for ball in balls:
-        if id(ball) not in known:
-            known[id(ball)] = float(ball.log()) if ball > 0 else -math.inf
-    return np.array([known[id(ball)] for ball in balls])

@@ -20,7 +20,8 @@ K = TypeVar("K")
 def check_aim(aim: str) -> str:
     if aim not in ("optimal", "gap"):
         raise InputError(
-            f"the aim {quoted(aim)} is unknown; use optimal (with a tolerance, to count near-optimal states) or gap"
+            f"the aim {quoted(aim)} is unknown; use optimal (with a tolerance, to count near-optimal "
+            "states) or gap"
         )
     return aim
 
@@ -58,8 +59,9 @@ class Convergence:
 
     @property
     def threshold(self) -> Number | None:
+        """``None`` where no threshold decides, as on a neighbourhood that is one-way or in pieces."""
         found = self._limit(Fraction(1))
-        return found.alpha_threshold if found else None
+        return found.alpha_threshold if found and found._threshold_decides else None
 
     def holds(self, alpha: Fraction) -> bool | None:
         found = self._limit(alpha)

@@ -26,8 +26,9 @@ class RuleScore:
 
 @dataclass(frozen=True)
 class TunedRule(RuleScore):
-    """Every α with ``alpha_interval[0]`` < α ≤ ``alpha_interval[1]`` gives this rule, and ``alpha`` is a short
-    one. ``converges`` says whether its limit as M grows is optimal, and is ``None`` if that is undecided."""
+    """Every α with ``alpha_interval[0]`` < α ≤ ``alpha_interval[1]`` gives this rule, and ``alpha`` is a
+    short one. ``converges`` says whether its limit as M grows is optimal, and is ``None`` if that is
+    undecided."""
 
     alpha: float
     alpha_interval: tuple[Fraction, Fraction]
@@ -39,8 +40,8 @@ class Tuning:
     """``gain`` is how much better ``best`` is than ``best_original``, in the units of the ``aim``.
 
     ``certified`` says that no rule searched is better than ``best``, nor any original one than
-    ``best_original``. ``ties`` lists the other (M, n) that are not proven worse than ``best``. ``on_edge`` says
-    that ``best`` has the largest M searched.
+    ``best_original``. ``ties`` lists the other (M, n) that are not proven worse than ``best``. ``on_edge``
+    says that ``best`` has the largest M searched.
     """
 
     best: TunedRule
@@ -107,7 +108,8 @@ def tune(
     on_edge, notes = best[0] == contest.most, []
     if on_edge:
         notes.append(
-            f"The best rule has the largest M searched, so a better one may lie beyond {contest.most}; raise --max-tests."
+            f"The best rule has the largest M searched, so a better one may lie beyond {contest.most}; "
+            "raise --max-tests."
         )
     if not (certified and original_certified):
         notes.append("Some leading rules agree to every digit tried, so which of them is best is undecided.")

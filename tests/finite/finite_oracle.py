@@ -17,7 +17,13 @@ rational_problems = strategies.problems(max_states=6).filter(
 
 def seeded(examples):
     """The properties here are exact, so their false-alarm rate is 0."""
-    return settings(max_examples=examples, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+    return settings(
+        max_examples=examples,
+        derandomize=True,
+        deadline=None,
+        database=None,
+        suppress_health_check=list(HealthCheck),
+    )
 
 
 def holds(number, truth):
@@ -38,7 +44,9 @@ def chances(problem):
 
 
 def start(problem):
-    return [F(1, len(problem)) if problem.start is None else F(x == problem.start) for x in range(len(problem))]
+    return [
+        F(1, len(problem)) if problem.start is None else F(x == problem.start) for x in range(len(problem))
+    ]
 
 
 def chain(problem, tests, needed):
@@ -90,7 +98,10 @@ def hitting(problem, tests, needed):
     inverse = sympy.Matrix(len(live), len(live), lambda i, j: (i == j) - matrix[live[i]][live[j]]).inv()
 
     def solved(values):
-        return [sum(F(inverse[i, j].p, inverse[i, j].q) * v for j, v in enumerate(values)) for i in range(len(live))]
+        return [
+            sum(F(inverse[i, j].p, inverse[i, j].q) * v for j, v in enumerate(values))
+            for i in range(len(live))
+        ]
 
     def mean(values):
         return sum(law[x] * value for x, value in zip(live, values, strict=True))

@@ -34,7 +34,9 @@ def test_hitting_is_that_of_brute_force(problem, rule):
     found = srexact.hitting(problem, tests=tests, alpha=rule.alpha, spread=True)
     assert found.reach_probability.exact == reach
     if iterations is None:
-        assert found.iterations.is_infinite and found.simulations.is_infinite and found.iterations_sd.is_infinite
+        assert (
+            found.iterations.is_infinite and found.simulations.is_infinite and found.iterations_sd.is_infinite
+        )
     else:
         assert (found.iterations.exact, found.simulations.exact) == (iterations, simulations)
         assert found.iterations_sd.lower**2 <= variance <= found.iterations_sd.upper**2
@@ -56,23 +58,35 @@ def test_alpha_in_steps_is_followed_and_then_solved():
     steps = oracle.walk(problem, problem.rule(tests=2, alpha="0.5,1@7"), absorbing=[8])
     laws, spent = zip(*islice(steps, 400), strict=True)
     found = srexact.hitting(problem, tests=2, alpha="0.5,1@7", spread=True)
-    mean, square = (sum(weight(k) * (1 - law[8]) for k, law in enumerate(laws)) for weight in (lambda k: 1, lambda k: 2 * k + 1))
+    mean, square = (
+        sum(weight(k) * (1 - law[8]) for k, law in enumerate(laws))
+        for weight in (lambda k: 1, lambda k: 2 * k + 1)
+    )
     assert found.iterations.is_exact
     values = found.iterations, found.simulations, found.iterations_sd
-    assert list(map(float, values)) == pytest.approx([mean, spent[-1], math.sqrt(square - mean**2)], rel=1e-11)
+    assert list(map(float, values)) == pytest.approx(
+        [mean, spent[-1], math.sqrt(square - mean**2)], rel=1e-11
+    )
 
 
 def test_example_1():
     found = srexact.hitting("example1", tests=4, alpha="3/4")
-    assert (found.iterations.text(18, fraction=False), found.simulations.text(18)) == ("10.0462637522850382", "30.8129036138317649")
+    assert (found.iterations.text(18, fraction=False), found.simulations.text(18)) == (
+        "10.0462637522850382",
+        "30.8129036138317649",
+    )
 
 
 @pytest.mark.parametrize(
-    ("tests", "needed", "mean"), [(5, 4, "2324.32824793184"), (20, 15, "61412.1335478637"), (60, 60, "2.31644712979417e30")]
+    ("tests", "needed", "mean"),
+    [(5, 4, "2324.32824793184"), (20, 15, "61412.1335478637"), (60, 60, "2.31644712979417e30")],
 )
 def test_example_2_exactly_and_in_balls(tests, needed, mean):
     problem, rule = srexact.load("example2", start=1), {"tests": tests, "alpha": F(needed, tests)}
-    exact, enclosed = srexact.hitting(problem, **rule, exact=True), srexact.hitting(problem, **rule, digits=50)
+    exact, enclosed = (
+        srexact.hitting(problem, **rule, exact=True),
+        srexact.hitting(problem, **rule, digits=50),
+    )
     assert exact.iterations.text(15) == mean
     assert enclosed.iterations.digits == 50 and not enclosed.iterations.is_exact
     assert holds(enclosed.iterations, exact.iterations.exact)
@@ -98,7 +112,9 @@ def test_every_solver_in_balls_encloses_the_exact_times(solver, monkeypatch):
 
 
 def test_an_optimum_or_a_trap_at_even_odds():
-    problem = Problem.from_p([0.5, 0.9, 0.5, 0.5, 0.1], neighbours=edges((1, 3), (1, 4), (3, 2), (4, 5)), start=1)
+    problem = Problem.from_p(
+        [0.5, 0.9, 0.5, 0.5, 0.1], neighbours=edges((1, 3), (1, 4), (3, 2), (4, 5)), start=1
+    )
     found = srexact.hitting(problem, tests=3, spread=True, quantiles=[0.25, 0.5, 0.75])
     assert found.reach_probability.exact == F(1, 2)
     assert found.iterations.is_infinite and "no way to the optimum" in found.notes[0]
@@ -111,7 +127,9 @@ def test_moves_of_chance_1e_minus_60():
     problem = Problem.from_p([0.5, 0.001, 0.9], neighbours="line:1", start=1)
     exact = oracle.hitting(problem, 20, 20)[1]
     assert exact > 10**60 and srexact.hitting(problem, tests=20).iterations.exact == exact
-    normal = Problem.from_laws([Normal(mean, 1e-3) for mean in (0.5, 0.99, 0.1)], ruler=(0, 1), neighbours="line:1", start=1)
+    normal = Problem.from_laws(
+        [Normal(mean, 1e-3) for mean in (0.5, 0.99, 0.1)], ruler=(0, 1), neighbours="line:1", start=1
+    )
     found = srexact.hitting(normal, tests=30, quantiles=[0.5])
     assert found.iterations.digits == 30 and 1e60 < found.iterations < 1.1e60
     assert float(found.quantiles["0.5"]) / float(found.iterations) == pytest.approx(math.log(2))

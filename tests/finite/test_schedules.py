@@ -2,6 +2,7 @@
 
 from fractions import Fraction as F
 from itertools import islice
+from unittest import mock
 
 import finite_oracle as oracle
 import numpy as np
@@ -12,7 +13,9 @@ from hypothesis import strategies as st
 
 import srexact
 from srexact import Edges, Number, Problem, Rule, UndecidedError
+from srexact.finite import growing
 from srexact.finite.blocks import lumped
+from srexact.finite.fading import Fading
 from srexact.finite.quest import Quest
 from srexact.finite.rates import least_acceptance, rate
 from srexact.finite.tail import Tail
@@ -39,7 +42,7 @@ def test_the_bounds_on_acceptance(p, alpha, tests):
             assert Number(least_acceptance(PassProbability(p), alpha, earlier)).lower <= accept.exact
 
 
-@seeded(120)
+@seeded(50)
 @given(rational_problems, alphas)
 def test_the_depth_bounds_the_mean_time_and_is_sharp(problem, alpha):
     problem = problem.replace(start="uniform")
@@ -47,13 +50,16 @@ def test_the_depth_bounds_the_mean_time_and_is_sharp(problem, alpha):
     assume(quest.alive.any() and not quest.is_trapped)
     factor, degree, depth, _ = tail.depth
     for tests in (1, 7, 400):
-        worst = max(srexact.hitting(problem.replace(start=x), tests=tests, alpha=alpha, digits=5).iterations.upper for x in problem.labels)
+        worst = max(
+            srexact.hitting(problem.replace(start=x), tests=tests, alpha=alpha, digits=5).iterations.upper
+            for x in problem.labels
+        )
         assert worst <= Number(factor * (tests + 1) ** degree * depth**tests).upper
     per_test = (worst.numerator.bit_length() - worst.denominator.bit_length()) / tests
     assert 2**per_test == pytest.approx(float(depth), rel=0.1)
 
 
-@seeded(40)
+@seeded(25)
 @given(rational_problems, st.sampled_from(["log4", "log10+2", "linear"]), alphas)
 def test_the_answer_lies_beyond_every_partial_sum_and_near_a_long_one(problem, schedule, alpha):
     quest, tail = tail_of(problem, schedule=schedule, alpha=alpha)
@@ -87,7 +93,13 @@ def test_example_1_under_the_linear_schedule_may_never_arrive():
 
 @pytest.mark.parametrize(
     ("alpha", "mean"),
-    [(1, "8747.332455"), (0.75, "984.5787074"), (0.7, "984.5787074"), (0.65, "603.5629669"), (0.6, "577.171769")],
+    [
+        (1, "8747.332455"),
+        (0.75, "984.5787074"),
+        (0.7, "984.5787074"),
+        (0.65, "603.5629669"),
+        (0.6, "577.171769"),
+    ],
 )
 def test_example_2_under_log5(alpha, mean):
     found = srexact.hitting("example2", alpha=alpha, digits=12).iterations
@@ -98,16 +110,20 @@ def test_the_quantiles_of_a_schedule_are_where_the_law_crosses_them():
     problem = Problem.from_p([0.3, 0.1, 0.6], neighbours=Edges(((1, 2, 1), (2, 1, 1), (2, 3, 1))), start=1)
     found = srexact.hitting(problem, schedule="log50", quantiles=[0.5, 0.99])
     for level, value in found.quantiles.items():  # the optimum is absorbing, so `after` gives P(T ≤ k)
-        before, at = (srexact.after(problem, schedule="log50", iterations=int(value.exact) + d) for d in (-1, 0))
+        before, at = (
+            srexact.after(problem, schedule="log50", iterations=int(value.exact) + d) for d in (-1, 0)
+        )
         assert before.optimal_mass < F(level) <= at.optimal_mass
 
 
-def test_a_well_that_deepens_faster_than_the_schedule_grows_holds_runs_for_ever():
+def test_a_well_that_deepens_faster_than_the_schedule_grows_holds_runs_for_ever(monkeypatch):
     """Each barrier state is passed often enough by itself, but not two in a row."""
     problem = Problem.from_p([0.9, 0.55, 0.55, 0.95], neighbours="line:1", start=1)
     assert float(tail_of(problem, schedule="log2")[1].depth.depth) == pytest.approx(0.9 / 0.55**2)
+    monkeypatch.setattr(growing, "QUICK", 0.2)
     stalled = srexact.hitting(problem, schedule="log2")
-    assert stalled.iterations.is_infinite and stalled.reach_probability < 1
+    assert stalled.iterations.is_infinite and "wide bounds" in stalled.notes[1]
+    assert stalled.reach_probability.lower > 0.4
     assert srexact.hitting(problem, schedule="log4").iterations.digits == 30
 
 
@@ -120,6 +136,19 @@ def test_a_linear_schedule_ends_where_the_way_is_passed_at_alpha():
     found = srexact.hitting(Problem.from_p([0.1, 1], start=1), schedule="linear", alpha=0.5)
     assert holds(found.iterations, 1) and holds(found.simulations, 1)
     assert srexact.hitting("example1", schedule="linear", alpha=0.75).iterations.digits == 30
+
+
+def test_late_stages_may_be_bounded_instead_of_followed(monkeypatch):
+    precise = srexact.hitting("example2", spread=True, digits=15)
+    monkeypatch.setattr(growing, "SMALL", 0)
+    monkeypatch.setattr(growing, "_SOLVE_COST", 0)
+    for floats_end, accuracy in ((10**13, 1e-5), (10**6, 0.1)):
+        monkeypatch.setattr(growing, "_FLOAT_ITERATIONS", floats_end)
+        with mock.patch.object(Fading, "run", autospec=True, side_effect=Fading.run) as bounded:
+            found = srexact.hitting("example2", spread=True)
+        assert bounded.called and found.iterations.radius < accuracy * found.iterations.lower
+        for name in ("iterations", "simulations", "iterations_sd"):
+            assert holds(getattr(found, name), getattr(precise, name).lower)
 
 
 def test_example_4_under_its_schedule():

@@ -26,7 +26,9 @@ def test_the_winner_and_its_ties_are_those_of_brute_force(problem, budget, aim):
     found = srexact.tune(problem, budget=budget, max_tests=4, aim=aim)
     best, original = found.best, min(loss for (m, n), loss in losses.items() if m == n)
     assert found.certified
-    assert [(best.tests, best.needed), *found.ties] == [r for r in losses if losses[r] == min(losses.values())]
+    assert [(best.tests, best.needed), *found.ties] == [
+        r for r in losses if losses[r] == min(losses.values())
+    ]
     assert holds(found.gain, original - min(losses.values()))
     assert Rule(tests=best.tests, alpha=best.alpha).at(0) == (best.tests, best.needed)
 
@@ -40,8 +42,12 @@ def test_the_winner_and_its_ties_are_those_of_brute_force(problem, budget, aim):
 )
 def test_example_1(budget, best, original, three_quarters):
     found = srexact.tune("example1", budget=budget)
-    assert (found.best.tests, found.best.needed, float(found.best.optimal_mass)) == pytest.approx(best, abs=1e-12)
-    assert (found.best_original.tests, float(found.best_original.optimal_mass)) == pytest.approx(original, abs=1e-12)
+    assert (found.best.tests, found.best.needed, float(found.best.optimal_mass)) == pytest.approx(
+        best, abs=1e-12
+    )
+    assert (found.best_original.tests, float(found.best_original.optimal_mass)) == pytest.approx(
+        original, abs=1e-12
+    )
     rivals = [float(rule.optimal_mass) for rule in found.rules if rule.needed == -(-3 * rule.tests // 4)]
     assert max(rivals) == pytest.approx(three_quarters, abs=1e-11)
     assert found.certified and found.best.converges and found.best.optimal_mass.digits == 30
@@ -58,10 +64,14 @@ def test_rules_that_floats_cannot_separate_are_told_apart():
 
 def test_a_tie_between_irrational_values_is_undecided():
     """Both rules accept within two simulations exactly when the first two tests pass."""
-    problem = Problem.from_laws([Normal(0.2, 0.3), Normal(0.9, 0.3), Normal(0.91, 0.3)], ruler=(0, 1), neighbours="line:1", start=3)
+    problem = Problem.from_laws(
+        [Normal(0.2, 0.3), Normal(0.9, 0.3), Normal(0.91, 0.3)], ruler=(0, 1), neighbours="line:1", start=3
+    )
     found = srexact.tune(problem.replace(start=1), budget=2, max_tests=4)
     assert found.certified and found.best.optimal_mass == 1  # the best is never to move
-    tied = srexact.tune(Problem.from_laws([Normal(0.2, 0.3), Normal(0.9, 0.3)], ruler=(0, 1), start=2), budget=1, max_tests=3)
+    tied = srexact.tune(
+        Problem.from_laws([Normal(0.2, 0.3), Normal(0.9, 0.3)], ruler=(0, 1), start=2), budget=1, max_tests=3
+    )
     assert not tied.certified and tied.ties and "undecided" in tied.notes[-1]
 
 
@@ -93,7 +103,9 @@ def test_the_frontier_is_the_best_alpha_at_each_expected_budget():
                     score = law[8]
                 scores.append(score)
         assert not scores or holds(point.best.optimal_mass, max(scores))
-        beyond = srexact.after("example1", schedule="log3+1", alpha=point.best.alpha, iterations=point.best.iterations + 1)
+        beyond = srexact.after(
+            "example1", schedule="log3+1", alpha=point.best.alpha, iterations=point.best.iterations + 1
+        )
         assert point.best.simulations <= point.budget < beyond.simulations
     assert found.best == found.frontier[-1].best and found.frontier[-1].budget == 300
 
