@@ -1,5 +1,6 @@
 """``srexact matrix``."""
 
+import io
 import sys
 from collections.abc import Sequence
 from functools import partial
@@ -99,6 +100,9 @@ def matrix(
         model, format=form, tests=tests, alpha=alpha, digits=digits, exact=exact, symbols=symbols
     )
     if out is None:
+        if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+            # Redirected, it is the same file that --out writes, whatever the locale.
+            sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
         for chunk in result:
             # A CSV label keeps its control characters in a file, but must not drive a terminal.
             sys.stdout.write("\n".join(map(plain, chunk.split("\n"))) if sys.stdout.isatty() else chunk)

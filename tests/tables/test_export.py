@@ -4,6 +4,7 @@ import csv
 import io
 import os
 import re
+import subprocess
 import sys
 from decimal import Decimal
 from fractions import Fraction as F
@@ -198,3 +199,11 @@ def test_what_cannot_be_written_is_refused_before_any_output(cli, options, messa
 def test_the_function_needs_a_number_of_tests():
     with pytest.raises(InputError, match="tests is missing"):
         srexact.export_matrix("example1", format="csv")
+
+
+def test_a_redirected_export_is_utf_8_in_any_locale(tmp_path):
+    (tmp_path / "table.csv").write_text("state,p\nDië 浆,0.5\n", encoding="utf-8")
+    command = [sys.executable, "-m", "srexact", "matrix", "table.csv", "--tests", "1", "--format", "csv"]
+    legacy = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    written = subprocess.run(command, cwd=tmp_path, env=legacy, capture_output=True, check=True).stdout
+    assert written.decode().splitlines() == ["state,Dië 浆", "Dië 浆,1"]

@@ -125,3 +125,11 @@ def test_bad_options_are_refused_before_any_simulation(cli, script, options, mes
 def test_a_space_too_large_to_list_needs_a_choice(cli, tmp_path):
     result = cli("srsim", "pilot", "example3", "--replications", 2, "--out", tmp_path / "p.csv")
     assert result.code == 2 and "--sample" in result.err
+
+
+def test_a_workbook_takes_every_label_that_it_can_hold(tmp_path):
+    labels = ["a\u00a0b", "👨\u200d💻", "a\tb", "a\nb"]
+    written = srsim.pilot(srexact.load(dict.fromkeys(labels, 0.5)), replications=2, out=tmp_path / "a.xlsx")
+    assert list(srexact.load(written.out).labels) == labels
+    with pytest.raises(srexact.InputError, match="rename it"):
+        srsim.pilot(srexact.load({"a\x1bb": 0.5}), replications=2, out=tmp_path / "b.xlsx")

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from srexact.model.tables.table import ROWS
 
 _SHEET_ROWS = 2**20 - 1
 _SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": "\t", "": ","}
+_NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")  # a carriage return does not survive
 
 Cell = str | float
 
@@ -38,7 +40,7 @@ def check_writable(path: Path | None, rows: int, labels: Iterable[str]) -> None:
             f"a table of {rows:,} rows is past the limit of {most:,}; use fewer replications or states"
         )
     for label in labels:
-        if not label.strip() or (suffix == ".xlsx" and not label.isprintable()):
+        if not label.strip() or (suffix == ".xlsx" and _NOT_XML.search(label)):
             raise InputError(f"the state {quoted(label)} cannot be named in such a table; rename it")
 
 
