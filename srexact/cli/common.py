@@ -146,7 +146,8 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
 
     cells = [[plain(cell) for cell in row] for row in (headers, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    cells.insert(1, ["─" * min(width, 60) for width in widths])
+    line = "─" if "─".encode(sys.stdout.encoding or "utf-8", "ignore") else "-"
+    cells.insert(1, [line * min(width, 60) for width in widths])
     for row in cells:
         print("  ".join(c + " " * (w - cell_len(c)) for c, w in zip(row, widths, strict=True)).rstrip())
 

@@ -1,7 +1,7 @@
 """What the rest of a growing schedule can still do, proven for all of its infinitely many stages.
 
 Either every live run arrives, within a *horizon* that bounds its remaining time; or some runs never do, so
-that the means are infinite; or neither can be shown. docs/method.md gives the arguments.
+that the means are infinite; or neither can be shown. docs/numerics.md gives the arguments.
 """
 
 import math
