@@ -1,14 +1,22 @@
 """The recurrence of ``budget`` in float64, compiled. Importing this module loads numba."""
 
+from typing import TypeVar, cast
+
 import numpy as np
 from numba import njit
 
 from srexact.finite.proposing import Array
 
 _LANES = 4
+F = TypeVar("F")
 
 
-@njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
+def _compiled(function: F) -> F:
+    """A fused multiplication and addition rounds once where the bound allows twice."""
+    return cast(F, njit(cache=True, nogil=True, fastmath={"contract"})(function))
+
+
+@_compiled
 def _propose(laws: Array, starts: Array, origins: Array, chances: Array, proposed: Array) -> None:
     """Four laws through R in one pass, since reading R costs more than the arithmetic."""
     for z in range(len(starts) - 1):
@@ -22,7 +30,7 @@ def _propose(laws: Array, starts: Array, origins: Array, chances: Array, propose
         proposed[z, 0], proposed[z, 1], proposed[z, 2], proposed[z, 3] = a, b, c, d
 
 
-@njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
+@_compiled
 def _propose_everyone(laws: Array, sizes: Array, proposed: Array) -> None:
     others = sizes.sum() - 1
     for lane in range(_LANES):
@@ -37,17 +45,25 @@ def _propose_everyone(laws: Array, sizes: Array, proposed: Array) -> None:
             rest += own
 
 
-@njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
-def _gather(total: Array, terms: Array, history: Array, spent: int, tests: int) -> None:
-    for row in range(len(terms)):
-        before = spent - (tests + 1 - len(terms) + row)
-        if before >= 0:
-            chances, earlier = terms[row], history[before % len(history)]
-            for x in range(len(total)):
-                total[x] += chances[x] * earlier[x]
+@_compiled
+def _gather(total: Array, terms: Array, history: Array, slot: int) -> None:
+    """Add the first row of ``terms`` times ``history[slot]``, the next times the slot before, and so on."""
+    slots, row = len(history), 0
+    while row + 4 <= len(terms):  # four at a time, since storing the total costs more than the arithmetic
+        b = slot - 1 if slot else slots - 1
+        c = b - 1 if b else slots - 1
+        d = c - 1 if c else slots - 1
+        for x in range(len(total)):
+            near = terms[row, x] * history[slot, x] + terms[row + 1, x] * history[b, x]
+            total[x] += near + (terms[row + 2, x] * history[c, x] + terms[row + 3, x] * history[d, x])
+        slot, row = d - 1 if d else slots - 1, row + 4
+    for last in range(row, len(terms)):
+        for x in range(len(total)):
+            total[x] += terms[last, x] * history[slot, x]
+        slot = slot - 1 if slot else slots - 1
 
 
-@njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
+@_compiled
 def beginnings(
     start: Array,
     accepting: Array,
@@ -66,8 +82,9 @@ def beginnings(
         now = begun[spent % (tests + 1)]
         for x in range(size):
             now[x] = start[x] if spent == 0 else 0.0
-        _gather(now, accepting, proposed, spent, tests)
-        _gather(now, rejecting, begun, spent, tests)
+        # A slot from before the start has not been written yet, and holds zeros.
+        _gather(now, accepting, proposed, (spent - needed) % (tests + 1))
+        _gather(now, rejecting, begun, (spent - len(accepting)) % (tests + 1))
         for x in range(size):
             waiting[x, spent % lanes] = now[x]
         if spent % lanes == lanes - 1:

@@ -8,6 +8,7 @@ suits sums over all time, and it is some forty times quicker than a product of b
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from flint import arb
@@ -37,9 +38,11 @@ class Limbs:
 
     def __matmul__(self, other: "Limbs") -> "Limbs":
         count, inner, columns = other.limbs.shape
-        sums = np.zeros((count + 1, self.limbs.shape[1], columns))
-        for i, limb in enumerate(self.limbs):
-            sums[i + 1 :] += limb @ other.limbs[: count - i]
+        sums = np.empty((count + 1, self.limbs.shape[1], columns))
+        sums[0] = 0
+        np.matmul(self.limbs[0], other.limbs, out=sums[1:])
+        for i in range(1, count):
+            sums[i + 1 :] += self.limbs[i] @ other.limbs[: count - i]
         dropped = arb(((count * inner + 1) * columns, -self.width * count))
         error = self.error * other.norm + self.norm * other.error + dropped
         return _bounded(_carried(sums, self.width)[:-1], self.width, error, self.norm * other.norm)
@@ -47,9 +50,10 @@ class Limbs:
 
 def _carried(limbs: Array, width: int) -> Array:
     for i in range(len(limbs) - 1, 0, -1):
-        carry = np.floor(limbs[i] * 2.0**-width)
-        limbs[i - 1] += carry
-        limbs[i] -= carry * 2.0**width
+        carry = limbs[i] * 2.0**-width
+        limbs[i - 1] += np.floor(carry, out=carry)
+        carry *= 2.0**width
+        limbs[i] -= carry
     return limbs
 
 
@@ -63,7 +67,7 @@ def _stored(sums: list[float], width: int) -> Scalar:
 def _bounded(limbs: Array, width: int, error: Scalar, norm: Scalar) -> Limbs:
     """Tighten the bounds: a norm below 1 then falls doubly exponentially under squaring, as the truth
     does."""
-    leading = limbs[:3].sum(axis=2)
+    leading = limbs[:3] @ np.ones(limbs.shape[2])
     largest = float((2.0 ** (-width * np.arange(1, len(leading) + 1)) @ leading).max())
     slack = arb((limbs.shape[2], -width * len(leading)))
     norm = norm.min(largest * (1 + 2**-48) + slack + error).upper()
@@ -74,7 +78,7 @@ class Fixed:
     """Keeps at least ``bits`` bits after the point. The working precision should be somewhat higher."""
 
     def __init__(self, walk: Walk, bits: int) -> None:
-        self._walk, self._proposing = walk, proposing(walk.blocks, arb)
+        self._walk = walk
         self._count = self._width = 0
         while self._count * self._width < bits:
             self._count += 1
@@ -87,12 +91,10 @@ class Fixed:
             operation_cost(self._count * self._width),
         )
         products = count * (count + 1) / 2
-        one = 5e-5 * count + 3e-10 * products * size**2
-        edges = size**2 if self._walk.blocks.sparse is None else self._proposing.work
-        stage = operation * (5 * edges + 50 * size) + outcomes_cost(
-            self._walk.blocks.levels, tests, operation
-        )
-        return Costs(stage + 2 * one, one, one, 4 * one + 5e-11 * products * size**3)
+        one = 4e-5 * count + 2e-10 * products * size**2
+        levels = self._walk.blocks.levels
+        stage = 1e-7 * size**2 + 50 * operation * len(levels.values) + outcomes_cost(levels, tests, operation)
+        return Costs(stage + 2 * one, one, one, 2 * one + 5e-11 * products * size**3)
 
     def _cut(self, values: Array) -> tuple[Array, Scalar]:
         """The limbs of a list of balls, and a bound on what any one of them loses."""
@@ -112,20 +114,42 @@ class Fixed:
         total = int(self._walk.blocks.start.sum())
         return self._matrix(objects([[arb(count) / total for count in self._walk.start.tolist()]]))
 
-    def step(self, tests: int, needed: int) -> tuple[Limbs, Limbs]:
-        blocks = self._walk.blocks
-        made = step(self._walk, self._proposing, scalar_outcomes(blocks.levels, tests, needed, arb))
-        proposals, size = blocks.proposals, len(blocks)
-        kinds = blocks.level if self._walk.alive is None else np.where(self._walk.alive, blocks.level + 1, 0)
+    def _moves(self, chances: Array, kinds: Array) -> tuple[Array, Scalar]:
+        """The limbs of R times each target's chance. Blocks of one kind have one chance, which is cut once."""
+        proposals, size = self._walk.blocks.proposals, len(kinds)
         keys = kinds[proposals.targets].astype(np.int64) * len(proposals.values) + proposals.codes
         _, first, kind = np.unique(keys, return_index=True, return_inverse=True)
-        moves = entries(proposals, arb)[first] * made.accept[proposals.targets[first]]
-        cut, loss = self._cut(np.concatenate([moves, made.stay]))
+        cut, loss = self._cut(entries(proposals, arb)[first] * chances[proposals.targets[first]])
         limbs = np.zeros((self._count, size, size))
         limbs[:, proposals.sources, proposals.targets] = cut[:, kind]
-        limbs[:, np.arange(size), np.arange(size)] += cut[:, len(moves) :]
-        move = _bounded(_carried(limbs, self._width), self._width, loss * (size + 1), arb(1))
-        return move, self._matrix(made.tally)
+        return limbs, loss * size
+
+    @cached_property
+    def _proposals(self) -> Limbs:
+        size = len(self._walk.blocks)
+        limbs, loss = self._moves(objects([arb(1)] * size), np.zeros(size, int))
+        return Limbs(limbs, self._width, loss, arb(1))
+
+    def step(self, tests: int, needed: int) -> tuple[Limbs, Limbs]:
+        """As ``steps.step``, with the sums over proposals taken in limbs."""
+        walk, level, size = self._walk, self._walk.blocks.level, len(self._walk.blocks)
+        outcomes = scalar_outcomes(walk.blocks.levels, tests, needed, arb)
+        cut, loss = self._cut(outcomes.ravel())
+        accept, reject, cost = cut.reshape(self._count, 3, -1)[:, :, level].transpose(1, 0, 2)
+        entering = accept * (False if walk.target is None else walk.target)
+        sums = self._proposals @ Limbs(np.stack([reject, cost, entering], axis=2), self._width, 3 * loss, arb(3))
+        stay, *tally = sums.limbs.transpose(2, 0, 1)
+        if walk.target is None:
+            del tally[1]
+        else:
+            one = np.zeros_like(stay)
+            one[0] = 2.0**self._width
+            tally = [tally[0], one, tally[1], 0 * one]
+        alive = np.ones(size, bool) if walk.alive is None else walk.alive
+        limbs, loss = self._moves(np.where(alive, outcomes[0, level], arb(0)), np.where(alive, level + 1, 0))
+        limbs[:, np.arange(size), np.arange(size)] += stay
+        move = _bounded(_carried(limbs, self._width), self._width, loss + sums.error, arb(1))
+        return move, _bounded(np.stack(tally, axis=2), self._width, sums.error, arb(3))
 
     def dense(self, move: Limbs) -> Limbs:
         return move

@@ -20,7 +20,7 @@ from srexact.chain.graph import Mask
 from srexact.finite.proposing import Array, Proposing, SparseFloats, proposing
 from srexact.finite.steps import Costs, Step, Walk, step
 from srexact.numbers.scalars import Scalar, certify
-from srexact.passing import Levels
+from srexact.passing import Levels, PassProbability
 
 FLOAT_BITS = 1100  # a working precision that is enough for 1 − x, whatever the float x
 INPUT_ROUNDINGS = 3  # a ball with 18 certain digits, converted to a float
@@ -55,8 +55,16 @@ def _certified(compute: Any) -> Array:
 
 
 @lru_cache(maxsize=4)
-def _chances(values: tuple[Any, ...]) -> Array:
+def _irrational_chances(values: tuple[PassProbability, ...]) -> Array:
     return _certified(lambda: [(value.scalar(), value.complement.scalar()) for value in values])
+
+
+def _chances(values: tuple[PassProbability, ...]) -> Array:
+    """The rows p and 1 − p."""
+    if any(value.tails for value in values):
+        return _irrational_chances(values)
+    ratios = (value.base.as_integer_ratio() for value in values)
+    return np.array([(above / below, (below - above) / below) for above, below in ratios]).T
 
 
 class FloatLevels:

@@ -24,7 +24,7 @@ from srexact.numbers.scalars import Scalar, between, bits_for, certain_digits, c
 SMALL = 150  # blocks whose matrix is quickly squared in high precision
 _PATIENT = 20 * QUICK  # spent on the first few digits of a mean
 _ENOUGH = 6
-_SOLVE_COST = 5e-6  # for each move
+_SOLVE_COST = 3e-6  # for each move
 _FLOAT_ITERATIONS = 10**13  # past these, the bound on float64's rounding says nothing
 
 
@@ -39,9 +39,9 @@ class Growing:
         self._ends = self.tail.ends
         self._system, self._bounding = System(quest), math.inf  # the cost of bounding a stage by one solve
         if self._ends and rule.schedule.kind == "log" and not quest.is_complete:
-            self._bounding = _SOLVE_COST * (20_000 + self._system.moves)
+            self._bounding = _SOLVE_COST * (self._system.moves + 500)
         self._best: Totals | None = None
-        self._spent, self._furthest = 0.0, 2**30
+        self._spent, self._furthest = 0.0, 2**22
 
     def totals(self, digits: int | None) -> Totals:
         quest, places = self._quest, check_digits(digits)
@@ -83,7 +83,7 @@ class Growing:
         while True:
             stop = max(rule.schedule.next_change(course.k) or 0, course.k + course.k // 8)
             cost = cost_of(arithmetic, rule, stop, course.k)
-            if isinstance(course, Course) and cost > self._bounding and self._is_spent(course, stop, cost):
+            if isinstance(course, Course) and cost > self._bounding and self._is_spent(course, stop, cost, places):
                 course = Fading(self._quest, self._system, course)
             self._spent += cost if isinstance(course, Course) else self._bounding
             if self._spent > (self._patience() if optional else LONGEST):
@@ -98,13 +98,14 @@ class Growing:
             if all(arb(whole).rad() <= 2 * arb(part).rad() for whole, part in pairs):
                 return True
 
-    def _is_spent(self, course: Course, stop: int, cost: float) -> bool:
+    def _is_spent(self, course: Course, stop: int, cost: float, places: int) -> bool:
         """Whether following the next stage could tell no more than a bound on it."""
         if cost > LONGEST or (isinstance(course.arithmetic, Floats) and stop > _FLOAT_ITERATIONS):
             return True
-        trial = Fading(self._quest, self._system, course)
-        negligible = course.mass() * stop < arb(course.iterations).rad()
-        return bool(negligible and trial.run(self._rule, stop).mass().upper() < course.mass().upper() / 2)
+        total, reach = (arb(course.squares), stop**2) if self._spread else (arb(course.iterations), stop)
+        if not course.mass() * reach < total.rad().max(total / 2 ** (bits_for(places) + 4)):
+            return False
+        return bool(Fading(self._quest, self._system, course).run(self._rule, stop).mass().upper() < course.mass().upper() / 2)
 
     def _patience(self) -> float:
         return _PATIENT if self._ends and self._found < _ENOUGH else 2 * QUICK
