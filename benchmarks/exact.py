@@ -53,10 +53,13 @@ def storm():
 
 def schedule():
     problem, alphas = srexact.load("example2"), ("1", "0.75", "0.7", "0.65", "0.6")
-    theirs, answers = timed(lambda: [peers.arb_powers(problem, alpha) for alpha in alphas], 1)
-    ours, found = timed(lambda: [srexact.hitting(fresh(problem), alpha=a, digits=12) for a in alphas])
-    assert all(abs(float(f.iterations) / a - 1) < 1e-11 for f, a in zip(found, answers, strict=True))
-    row("`hitting`, Example 2, `log5`, five α, 12 digits", "dense Arb powers", theirs, ours, 20)
+    ours, found = timed(lambda: [srexact.hitting(fresh(problem), alpha=a, digits=12) for a in alphas], 5)
+    for certified, peer in ((True, "dense Arb powers"), (False, "the same, with no bound on the tail")):
+        theirs, answers = timed(
+            lambda c=certified: [peers.arb_powers(problem, alpha, c) for alpha in alphas], 1
+        )
+        assert all(abs(float(f.iterations) / a - 1) < 1e-11 for f, a in zip(found, answers, strict=True))
+        row("`hitting`, Example 2, `log5`, five α, 12 digits", peer, theirs, ours, 20)
 
 
 def tune():

@@ -7,6 +7,9 @@ from flint import arb, arb_mat, ctx, fmpq
 from scipy import sparse, stats
 
 import srexact
+from srexact.finite.blocks import lumped
+from srexact.finite.quest import Quest
+from srexact.finite.tail import Tail
 from srexact.model import rational
 
 
@@ -22,11 +25,14 @@ def storm_hitting(path):
     )
 
 
-def arb_powers(problem, alpha):
-    """Σ P(T > k) by squaring each stage's matrix, until the live mass times the iterations is below 1e-14.
+def arb_powers(problem, alpha, certified):
+    """Σ P(T > k) by squaring each stage's matrix, at 128 bits.
 
-    It has no bound on the rest, which only makes it quicker.
+    If ``certified``, it goes on until srexact's proven bound on the tail is negligible. Otherwise it stops on
+    a guess: when the live mass times the iterations so far is.
     """
+    blocks = lumped(problem)
+    tail = Tail(Quest(blocks, problem.optimal()[blocks.first]), problem.rule(alpha=alpha))
     alive = np.flatnonzero(~problem.optimal()).tolist()
     with ctx.workprec(128):
         law, total = arb_mat([[arb(1) / len(problem)] * len(alive)]), arb(0)
@@ -39,7 +45,7 @@ def arb_powers(problem, alpha):
                     total, law = total + (law * time)[0, 0], law * power
                 if count := count >> 1:
                     time, power = time + power * time, power * power
-            if sum(law.entries()) * stop < 1e-14 * total:
+            if sum(law.entries()) * (tail.horizon(stop).iterations if certified else stop) < 1e-14 * total:
                 return float(total)
     raise AssertionError
 

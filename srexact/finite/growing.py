@@ -9,7 +9,7 @@ from flint import arb
 from srexact.errors import UndecidedError
 from srexact.finite.direct import Direct
 from srexact.finite.fading import Fading
-from srexact.finite.fixed import Fixed, bits_lost
+from srexact.finite.fixed import Fixed
 from srexact.finite.floats import FLOAT_BITS, Floats
 from srexact.finite.leaps import LONGEST, QUICK, Course, cost_of
 from srexact.finite.quest import Quest, Totals
@@ -41,7 +41,7 @@ class Growing:
         if self._ends and rule.schedule.kind == "log" and not quest.is_complete:
             self._bounding = _SOLVE_COST * (self._system.moves + 500)
         self._best: Totals | None = None
-        self._spent, self._furthest = 0.0, 2**22
+        self._spent, self._furthest = 0.0, 2**12
 
     def totals(self, digits: int | None) -> Totals:
         quest, places = self._quest, check_digits(digits)
@@ -72,9 +72,9 @@ class Growing:
         quick = Direct(walk).costs(100).step < 2e-3 if linear else size <= SMALL
         if not quick and (digits or 0) <= FLOAT_DIGITS:
             yield FLOAT_BITS, Floats
-        for doublings in range(6):
-            bits = (wanted << doublings) + bits_lost(size, self._furthest)
-            yield bits + 40, Direct if linear or size > 10 * SMALL else partial(Fixed, bits=bits)
+        for spare in (0, 8, 40, 200, 1000, 5000):
+            bits = wanted + spare + self._furthest.bit_length()
+            yield bits + 80, Direct if linear or size > 10 * SMALL else partial(Fixed, bits=bits)
 
     def _follow(self, arithmetic: Arithmetic, places: int, optional: bool) -> bool:
         """Improve the best answer. Says whether it was rounding, and not time, that ended the attempt."""
@@ -83,7 +83,11 @@ class Growing:
         while True:
             stop = max(rule.schedule.next_change(course.k) or 0, course.k + course.k // 8)
             cost = cost_of(arithmetic, rule, stop, course.k)
-            if isinstance(course, Course) and cost > self._bounding and self._is_spent(course, stop, cost, places):
+            if (
+                isinstance(course, Course)
+                and cost > self._bounding
+                and self._is_spent(course, stop, cost, places)
+            ):
                 course = Fading(self._quest, self._system, course)
             self._spent += cost if isinstance(course, Course) else self._bounding
             if self._spent > (self._patience() if optional else LONGEST):
@@ -94,6 +98,12 @@ class Growing:
                 self._best = totals
             if self._found >= places:
                 return False
+            if (
+                isinstance(arithmetic, Fixed)
+                and self._ends
+                and _accuracy(rounded._replace(variance=None)) < bits_for(places) - 1
+            ):
+                return True
             pairs = zip(totals.scalars(), rounded.scalars(), strict=True)
             if all(arb(whole).rad() <= 2 * arb(part).rad() for whole, part in pairs):
                 return True
@@ -105,7 +115,10 @@ class Growing:
         total, reach = (arb(course.squares), stop**2) if self._spread else (arb(course.iterations), stop)
         if not course.mass() * reach < total.rad().max(total / 2 ** (bits_for(places) + 4)):
             return False
-        return bool(Fading(self._quest, self._system, course).run(self._rule, stop).mass().upper() < course.mass().upper() / 2)
+        return bool(
+            Fading(self._quest, self._system, course).run(self._rule, stop).mass().upper()
+            < course.mass().upper() / 2
+        )
 
     def _patience(self) -> float:
         return _PATIENT if self._ends and self._found < _ENOUGH else 2 * QUICK

@@ -6,7 +6,7 @@ from fractions import Fraction
 from flint import arb, fmpq
 
 from srexact.finite.direct import Direct
-from srexact.finite.fixed import Fixed, bits_lost
+from srexact.finite.fixed import Fixed
 from srexact.finite.floats import Floats
 from srexact.finite.growing import SMALL
 from srexact.finite.leaps import QUICK, Course, Leap, cost_of, exact_bits
@@ -76,8 +76,8 @@ def quantiles(
     size, linear = len(quest.blocks), rule.schedule.kind == "linear"
     scale = 2**64 if totals.iterations is None else (arb(totals.iterations) * 100).upper()
     length = min(int(float((arb(scale) + 2).log_base(2))) + 1, _MOST_BITS // 2)
-    bits = bits_lost(size, 2**length) + length + 20 + max(level.denominator.bit_length() for level in levels)
-    with precision(max(bits + 40, 128)):
+    bits = 2 * length + 20 + max(level.denominator.bit_length() for level in levels)
+    with precision(bits + 80):
         walk = quest.walk
         climb = _Climb(
             quest, rule, Fixed(walk, bits) if size <= SMALL and not linear else Floats(walk), allowance

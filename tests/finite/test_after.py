@@ -45,7 +45,7 @@ def test_the_law_after_k_iterations_is_that_of_brute_force(problem, rule, iterat
 @given(rational_problems, strategies.rules(max_tests=5), st.integers(0, 40))
 def test_every_arithmetic_encloses_the_law_of_the_blocks(kind, problem, rule, iterations):
     (law, spent), blocks = next(islice(oracle.walk(problem, rule), iterations, None)), lumped(problem)
-    with precision(100):
+    with precision(150):
         course = Course(ARITHMETICS[kind](Walk(blocks))).run(rule, iterations)
         values = [*course.arithmetic.scalars(course.law), course.simulations]
     for value, truth in zip(map(Number, values), [*by_block(blocks, law), spent], strict=True):
