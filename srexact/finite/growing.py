@@ -28,26 +28,23 @@ _SOLVE_COST = 3e-6  # for each move
 _FLOAT_ITERATIONS = 10**13  # past these, the bound on float64's rounding says nothing
 
 
-def _digits(totals: Totals) -> int:
-    return min(map(certain_digits, totals.scalars()))
-
-
 class Growing:
     def __init__(self, quest: Quest, rule: Rule, spread: bool) -> None:
         self._quest, self._rule, self._spread = quest, rule, spread
-        self.tail = Tail(quest, rule)
-        self._ends = self.tail.ends
+        self._tail = Tail(quest, rule)
+        self._ends = self._tail.ends
         self._system, self._bounding = System(quest), math.inf  # the cost of bounding a stage by one solve
         if self._ends and rule.schedule.kind == "log" and not quest.is_complete:
             self._bounding = _SOLVE_COST * (self._system.moves + 500)
         self._best: Totals | None = None
-        self._spent, self._furthest = 0.0, 2**12
+        self._spent = 0.0
+        self._furthest = 2**12  # iterations, each of which costs precision
 
     def totals(self, digits: int | None) -> Totals:
         quest, places = self._quest, check_digits(digits)
         if quest.is_trapped and self._ends:
             return Totals(quest.hope)
-        if not (self._ends or quest.is_trapped or self.tail.stalls):
+        if not (self._ends or quest.is_trapped or self._tail.stalls):
             raise UndecidedError(self._undecided())
         for bits, make in self._arithmetics(digits):
             with precision(bits):
@@ -56,14 +53,13 @@ class Growing:
             enough = isinstance(arithmetic, Floats) and (self._found >= 2 or len(quest.blocks) > 3 * SMALL)
             if not more_bits_help or (digits is None and enough):
                 break
-        vague = self._best is None or (self._ends and _accuracy(self._best._replace(variance=None)) < 3)
-        if self._best is None or vague or self._found < (digits or 0):
+        if self._best is None or self._found < (digits or 0) or (self._ends and _of_means(self._best) < 3):
             raise UndecidedError(self._too_slow(digits))
         return self._best
 
     @property
     def _found(self) -> int:
-        return _digits(self._best) if self._best else 0
+        return min(map(certain_digits, self._best.scalars())) if self._best else 0
 
     def _arithmetics(self, digits: int | None) -> Iterator[tuple[int, Callable[[Walk], Arithmetic]]]:
         """Ever more precise ones, each with its working precision."""
@@ -83,11 +79,7 @@ class Growing:
         while True:
             stop = max(rule.schedule.next_change(course.k) or 0, course.k + course.k // 8)
             cost = cost_of(arithmetic, rule, stop, course.k)
-            if (
-                isinstance(course, Course)
-                and cost > self._bounding
-                and self._is_spent(course, stop, cost, places)
-            ):
+            if isinstance(course, Course) and self._is_spent(course, stop, cost, places):
                 course = Fading(self._quest, self._system, course)
             self._spent += cost if isinstance(course, Course) else self._bounding
             if self._spent > (self._patience() if optional else LONGEST):
@@ -98,27 +90,24 @@ class Growing:
                 self._best = totals
             if self._found >= places:
                 return False
-            if (
-                isinstance(arithmetic, Fixed)
-                and self._ends
-                and _accuracy(rounded._replace(variance=None)) < bits_for(places) - 1
-            ):
-                return True
             pairs = zip(totals.scalars(), rounded.scalars(), strict=True)
             if all(arb(whole).rad() <= 2 * arb(part).rad() for whole, part in pairs):
                 return True
+            # More limbs are cheap, so a run that has already lost a digit of the means starts again at once.
+            if isinstance(arithmetic, Fixed) and self._ends and _of_means(rounded) < bits_for(places) - 1:
+                return True
 
     def _is_spent(self, course: Course, stop: int, cost: float, places: int) -> bool:
-        """Whether following the next stage could tell no more than a bound on it."""
+        """Whether following the next stage would cost more than a bound on it, and tell no more."""
+        if cost <= self._bounding:
+            return False
         if cost > LONGEST or (isinstance(course.arithmetic, Floats) and stop > _FLOAT_ITERATIONS):
             return True
-        total, reach = (arb(course.squares), stop**2) if self._spread else (arb(course.iterations), stop)
-        if not course.mass() * reach < total.rad().max(total / 2 ** (bits_for(places) + 4)):
+        total, most = (arb(course.squares), stop**2) if self._spread else (arb(course.iterations), stop)
+        if not course.mass() * most < total.rad().max(total / 2 ** (bits_for(places) + 4)):
             return False
-        return bool(
-            Fading(self._quest, self._system, course).run(self._rule, stop).mass().upper()
-            < course.mass().upper() / 2
-        )
+        trial = Fading(self._quest, self._system, course).run(self._rule, stop)
+        return bool(trial.mass().upper() < course.mass().upper() / 2)
 
     def _patience(self) -> float:
         return _PATIENT if self._ends and self._found < _ENOUGH else 2 * QUICK
@@ -127,17 +116,17 @@ class Growing:
         """The totals so far, with or without what the tail may add."""
         if not self._ends:
             assert isinstance(course, Course)
-            stuck, reach = self.tail.stuck, self._quest.born_there + course.arrived
-            more = course.mass(~stuck) + course.mass(stuck) * self.tail.escape(course.k) if tail else 0
+            stuck, reach = self._tail.stuck, self._quest.born_there + course.arrived
+            more = course.mass(~stuck) + course.mass(stuck) * self._tail.escape(course.k) if tail else 0
             return Totals(between(reach, (reach + more).min(self._quest.hope)))
         sums = [course.iterations, course.simulations, course.squares]
         if tail:
-            alive, horizon = course.mass(), self.tail.horizon(course.k)
+            alive, horizon = course.mass(), self._tail.horizon(course.k)
             sums = [between(so, so + alive * rest) for so, rest in zip(sums, horizon, strict=True)]
         return Totals.of_sure_arrival(sums[0], sums[1], sums[2] if self._spread else None)
 
     def _undecided(self) -> str:
-        found, schedule = self.tail.depth, self._rule.schedule
+        found, schedule = self._tail.depth, self._rule.schedule
         cause = "this chain is too large for a bound on its slowest escape"
         if found:
             cause = f"the slowest escape takes {Number(found.depth).text(4)} times longer with each test"
@@ -164,10 +153,12 @@ def _accuracy(totals: Totals) -> float:
     def bits(value: Scalar) -> float:
         if not isinstance(value, arb) or value.is_exact():
             return math.inf
-        return (
-            float((abs(value.mid()) / value.rad()).log_base(2))
-            if value.is_finite() and value.mid() != 0
-            else -math.inf
-        )
+        if not value.is_finite() or value.mid() == 0:
+            return -math.inf
+        return float((abs(value.mid()) / value.rad()).log_base(2))
 
     return min(map(bits, totals.scalars()))
+
+
+def _of_means(totals: Totals) -> float:
+    return _accuracy(totals._replace(variance=None))
