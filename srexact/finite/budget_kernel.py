@@ -13,7 +13,11 @@ F = TypeVar("F")
 
 def _compiled(function: F) -> F:
     """A fused multiplication and addition rounds once where the bound allows twice."""
-    return cast(F, njit(cache=True, nogil=True, fastmath={"contract"})(function))
+    options = {"nogil": True, "fastmath": {"contract"}}
+    try:
+        return cast(F, njit(cache=True, **options)(function))
+    except RuntimeError:  # no folder for the cache is writable
+        return cast(F, njit(**options)(function))
 
 
 @_compiled
