@@ -64,6 +64,7 @@ class Optimizer:
         lattice, seed = Space(space, feasible=feasible), check_seed(seed)
         textbook = read_textbook(ruler, tests, schedule, alpha, estimator)
         self._plan = read_plan(budget, confirm, batch, target, textbook)
+        self._default_confirm = confirm is None
         first = None if start is None else locate(lattice, start, "the start")
         # What is going to fail at once must fail here, and leave no journal behind.
         probe = first or lattice.sample(Random(f"proposals {seed} 0"))
@@ -184,7 +185,9 @@ class Optimizer:
             raise InputError(f"{len(self.pending)} trials are pending; tell them before finish()")
         budget = self._simulations + within
         if not self.done and budget < self._legs[-1].plan.budget:
-            confirm = min(self._plan.confirm, max(default_confirm(budget), within // 5), within)
+            confirm = min(self._plan.confirm, within)
+            if self._default_confirm:
+                confirm = min(confirm, max(default_confirm(budget), within // 5))
             self._begin(self._plan._replace(budget=budget, confirm=confirm, closing=reason))
 
     def result(self) -> Solution:

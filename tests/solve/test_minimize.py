@@ -149,7 +149,7 @@ def test_the_best_mean_beats_the_best_pass_probability():
     chosen = [
         srsim.minimize(simulate, {"is": ["X", "Y"]}, budget=600, seed=seed).x["is"] for seed in range(20)
     ]
-    assert chosen.count("X") >= 18  # At the measured error rate, under 1%, a false alarm is under 1e-3.
+    assert chosen.count("X") >= 18  # None of 200 runs erred: a false alarm is under 1e-2.
 
 
 def test_an_output_that_is_constant_everywhere_is_reported():
@@ -171,7 +171,7 @@ def test_a_deeper_basin_is_found_behind_a_wide_one():
         return min(wide, deep) + 0.2 * rng.normal()
 
     found = [srsim.minimize(simulate, SPACE, budget=1000, seed=seed).mean < 0.5 for seed in range(10)]
-    assert sum(found) >= 7  # At the measured rate, over 95%, a false alarm is under 1e-3.
+    assert sum(found) >= 7  # At the measured rate, 99 in 100, a false alarm is under 1e-3.
 
 
 def test_a_hundred_switches_share_their_replications():
@@ -272,6 +272,10 @@ def test_a_callback_ends_the_search_and_only_the_confirmation_follows():
     result = srsim.minimize(bowl, SPACE, budget=5000, callback=lambda search: search.simulations >= 200)
     assert (result.stop, result.simulations, result.replications) == ("callback", 215, 15)
     assert result.settings.budget == 5000
+    asked = srsim.minimize(
+        bowl, SPACE, budget=5000, confirm=80, callback=lambda search: search.simulations >= 50
+    )
+    assert (asked.simulations, asked.replications) == (130, 80)
 
 
 @pytest.mark.parametrize(("seconds", "confirmed"), [(400, True), (3, False)])
