@@ -16,7 +16,7 @@ def cluster(address: str) -> Iterator[tuple[Executor, int]]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("a scheduler needs Dask; install the extra: pip install 'srexact[dask]'") from None
+        raise InputError("a scheduler needs Dask; install this project with its extra [dask]") from None
     remedy = "start `dask scheduler`, and give the address that it prints, as tcp://127.0.0.1:8786"
     # Without an address Dask would start a cluster of its own, and without a port it would guess one.
     if not address.rpartition(":")[2].isdecimal():

@@ -68,6 +68,25 @@ def test_the_law_after_a_budget_is_that_of_one_test_at_a_time(problem, rule, bud
             assert holds(value, truth) and value.radius < 1e-11
 
 
+@pytest.mark.parametrize("bits", [None, 30, 70, 130])
+@pytest.mark.parametrize("iterations", [777, 10**6 + 1])
+def test_repeated_squaring_encloses_what_balls_of_400_bits_give(bits, iterations):
+    problem = Problem.from_p([F(i * i % 23 + 3, 29) for i in range(17)] + [F(27, 29)], neighbours="line:2")
+    blocks, rule = lumped(problem), problem.rule(tests=14, alpha="0.9")
+    target = problem.optimal()[blocks.first]
+    walk = Walk(blocks, ~target, target)
+
+    def results(arithmetic):
+        course = Course(arithmetic, timed=True).run(rule, iterations)
+        totals = course.iterations, course.simulations, course.squares, course.arrived, course.mass()
+        return [*totals, *arithmetic.scalars(course.law)]
+
+    with precision(400):
+        found, truths = results(Fixed(walk, bits) if bits else Floats(walk)), results(Direct(walk))
+        assert all(arb(value).contains(truth) for value, truth in zip(found, truths, strict=True))
+        assert found[0].rel_accuracy_bits() > max(bits or 50, 50) - 30
+
+
 def test_lumping_finds_symmetry_and_keeps_a_start_apart():
     problem = Problem.from_p([0.9, 0.2, 0.5] * 20, neighbours="ring:1")
     assert len(lumped(problem)) == len(evenly_lumped(problem)) == 3
