@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 
 from srexact.errors import InputError
-from srexact.model import Discrete, Problem, ProblemLike, RationalLike, Ruler, load, whole
+from srexact.model import Discrete, Problem, ProblemLike, RationalLike, Ruler, check_seed, load, whole
 from srexact.model.tables.laws import Empirical
 
 RESAMPLES = 10_000
@@ -83,7 +83,7 @@ def stability(
     from srexact.tuning import score_rules
 
     problem = load(problem)
-    count, seed = whole(resamples, "resamples", 1, RESAMPLES), whole(seed, "the seed", 0, 2**128)
+    count, seed = whole(resamples, "resamples", 1, RESAMPLES), check_seed(seed)
     most = whole(max_tests, "max-tests", 1, 10**9)
     tests = whole(tests, "the rule's M", 1, most)
     rule = tests, whole(needed, "the rule's n", 1, tests)

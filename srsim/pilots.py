@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srexact import model
-from srexact.model import InputError, Problem, quoted, whole
+from srexact.model import InputError, Problem, check_seed, quoted, whole
 from srexact.model.files import check_target
 from srexact.model.tables.table import ROWS
 from srexact.model.tables.writing import Cell, check_writable, write_table
@@ -21,7 +21,6 @@ from srsim.search.loading import Loaded, Searchable, load
 from srsim.search.replications import Replications, replicate
 from srsim.search.simulation import locate
 from srsim.search.spreading import Progress
-from srsim.search.streams import check_seed
 
 _TRIES = 50  # draws for each sampled state, before the space counts as having too few
 

@@ -15,6 +15,7 @@ from srexact.model import (
     Rule,
     RulerLike,
     Schedule,
+    check_seed,
     quoted,
     rational,
     whole,
@@ -30,7 +31,6 @@ from srsim.search.records import Batch, check_trace
 from srsim.search.simulation import UNNAMED, Simulation
 from srsim.search.sources import ExampleSource, LawSource, UserSource
 from srsim.search.spreading import Progress, spread
-from srsim.search.streams import check_seed
 from srsim.search.walks import CalibratorWalk, ListedWalk
 
 Engine = Literal["auto", "plain", "compiled"]

@@ -122,9 +122,9 @@ def tune(
 
 def _check_bootstrap(model: "Problem", resamples: int | None, seed: int) -> None:
     from srexact.bootstrap import RESAMPLES
-    from srexact.model import whole
+    from srexact.model import check_seed, whole
 
-    whole(seed, "the seed", 0, 2**128)
+    check_seed(seed)
     if resamples is not None and whole(resamples, "resamples", 0, RESAMPLES) and model.kind != "replications":
         raise InputError("--resamples needs raw replications; give a table with the columns state and value")
 

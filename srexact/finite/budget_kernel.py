@@ -1,11 +1,11 @@
 """The recurrence of ``budget`` in float64, compiled. Importing this module loads numba."""
 
-from typing import TypeVar, cast
+from typing import TypeVar
 
 import numpy as np
-from numba import njit
 
 from srexact.finite.proposing import Array
+from srexact.jit import jit
 
 _LANES = 4
 F = TypeVar("F")
@@ -13,11 +13,7 @@ F = TypeVar("F")
 
 def _compiled(function: F) -> F:
     """A fused multiplication and addition rounds once where the bound allows twice."""
-    options = {"nogil": True, "fastmath": {"contract"}}
-    try:
-        return cast(F, njit(cache=True, **options)(function))
-    except RuntimeError:  # no folder for the cache is writable
-        return cast(F, njit(**options)(function))
+    return jit(function, fastmath={"contract"})
 
 
 @_compiled

@@ -33,14 +33,13 @@ def best_answer(
     scalars: Callable[[T], list[Scalar]],
     digits: int | None,
     remedy: str,
-    quick: float = QUICK,
 ) -> T:
     """The answer whose ``scalars`` have ``digits`` digits, or without ``digits`` as many as come quickly."""
     places, by_kind = check_digits(digits), {route.kind: route for route in routes}
     exact, balls, floats = by_kind.get("exact"), by_kind["balls"], by_kind["floats"]
     if exact and exact.cost <= INSTANT:
         return exact.run()
-    if balls.cost <= min(INSTANT, quick) or (digits is None and balls.cost <= quick):
+    if balls.cost <= (QUICK if digits is None else INSTANT):
         return certify(balls.run, scalars, places)
     if floats.cost > LONGEST:
         raise too_long(remedy)

@@ -14,7 +14,7 @@ from srexact.model.proposals import Proposals
 from srexact.model.rule import AlphaLike, Rule, Schedule, Stage, alpha_steps
 from srexact.model.ruler import Ruler, RulerLike, as_ruler
 from srexact.model.states import States
-from srexact.numbers.parse import RationalLike, fraction_text, rational, short_text, whole
+from srexact.numbers.parse import RationalLike, check_seed, fraction_text, rational, short_text, whole
 
 __all__ = [
     "AlphaLike",
@@ -43,6 +43,7 @@ __all__ = [
     "Uniform",
     "alpha_steps",
     "as_ruler",
+    "check_seed",
     "fraction_text",
     "load",
     "load_object",

@@ -69,3 +69,7 @@ def short_text(value: Fraction) -> str:
         return fraction_text(value)
     digits = str(Decimal(abs(value.numerator) * (10**12 // value.denominator))).rjust(13, "0")
     return ("-" if value < 0 else "") + f"{digits[:-12]}.{digits[-12:]}".rstrip("0").rstrip(".")
+
+
+def check_seed(seed: object) -> int:
+    return whole(seed, "the seed", 0, 2**128)

@@ -16,7 +16,7 @@ from srexact.finite.readings import Reader
 from srexact.finite.routes import Route, best_answer, too_long
 from srexact.finite.threads import one_thread
 from srexact.model import Problem, ProblemLike, RationalLike, load, whole
-from srexact.numbers.scalars import Scalar, check_digits, precision
+from srexact.numbers.scalars import check_digits, precision
 from srexact.tuning.aims import check_aim, leaders, loss
 
 Pair = tuple[int, int]  # M and n
@@ -24,6 +24,7 @@ Progress = Callable[[int, int], None]
 
 _WORTH_THREADS = 0.002  # a rule
 _TIE_BREAKING = 10 * QUICK
+_MOST_BITS = 4096
 
 
 class Contest:
@@ -67,32 +68,31 @@ class Contest:
             for rule, law in zip(self.rules, self._laws(), strict=True)
         }
 
-    def losses(self, rules: list[Pair]) -> dict[Pair, Scalar]:
-        return {rule: loss(self.outcomes[rule].reading, self.aim) for rule in rules}
-
     def _routes(self, rule: Pair, digits: int) -> dict[str, Route[Outcome]]:
         return {route.kind: route for route in budget_routes(self._recurrence, self._reader, *rule, digits)}
+
+    def _leading(self, rules: list[Pair]) -> tuple[list[Pair], list[Pair]]:
+        """The rules that none is proven to beat, and those of them that more precision could separate."""
+        with precision(_MOST_BITS):
+            losses = {rule: loss(self.outcomes[rule].reading, self.aim) for rule in rules}
+            best = leaders(losses)
+        return best, [rule for rule in best if len(best) > 1 and not isinstance(losses[rule], fmpq)]
 
     def winners(self, rules: list[Pair]) -> tuple[list[Pair], bool]:
         """The rules that none is proven to beat, and whether the first is proven to be as good as any."""
         allowance = _TIE_BREAKING
-        for kind, bits in (("balls", 256), ("exact", FLOAT_BITS), ("balls", 4096), (None, 4096)):
-            with precision(max(bits, FLOAT_BITS)):
-                rules = leaders(self.losses(rules))
-                open_rules = [
-                    rule for rule, value in self.losses(rules).items() if not isinstance(value, fmpq)
-                ]
-            if len(rules) == 1 or not open_rules:
-                return rules, True
-            routes = [self._routes(rule, bits * 3 // 10).get(kind or "") for rule in open_rules]
-            cost = sum(route.cost if route else LONGEST for route in routes)
+        rules, undecided = self._leading(rules)
+        for kind, bits in (("balls", 256), ("exact", FLOAT_BITS), ("balls", _MOST_BITS)):
+            if not undecided:
+                break
+            routes = {rule: self._routes(rule, bits * 3 // 10).get(kind) for rule in undecided}
+            cost = sum(route.cost if route else LONGEST for route in routes.values())
             if cost <= allowance:
                 allowance -= cost
                 with precision(bits):
-                    self.outcomes.update(
-                        (rule, route.run()) for rule, route in zip(open_rules, routes, strict=True) if route
-                    )
-        return rules, False
+                    self.outcomes.update((rule, route.run()) for rule, route in routes.items() if route)
+            rules, undecided = self._leading(rules)
+        return rules, not undecided
 
     def sharpen(self, rule: Pair, digits: int | None) -> None:
         """Bring one rule's outcome to ``digits``, or to the default if that takes no time to speak of."""

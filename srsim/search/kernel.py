@@ -6,7 +6,7 @@ only changes to the file that defines a function. Importing it loads Numba.
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar
 
 import numba
 import numpy as np
@@ -14,6 +14,7 @@ from llvmlite import ir
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from srexact.jit import jit
 from srsim.search.estimators import TIE
 from srsim.search.plan import BUDGET, DECREASE, ITERATIONS, NEVER, OPTIMUM, RUNNING, UNREACHABLE
 from srsim.search.sources import DISCRETE, UNIFORM
@@ -99,11 +100,7 @@ TALLY = np.dtype([("visits", np.int64), ("count", np.int64), ("total", np.float6
 
 def compiled(function: Function) -> Function:
     # Nothing here allocates, and counting references to its arrays would cost more than the loop itself.
-    options = {"nogil": True, "error_model": "numpy", "_nrt": False}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no folder for the cache is writable
-        return cast(Function, numba.njit(**options)(function))
+    return jit(function, error_model="numpy", _nrt=False)
 
 
 @compiled

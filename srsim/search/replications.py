@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from srexact.model import InputError, quoted, whole
+from srexact.model import InputError, check_seed, quoted, whole
 from srsim.errors import Interrupted, SimulationError
 from srsim.search.landscape import LISTED_STATES, Landscape, landscape_of
 from srsim.search.loading import Searchable, load
@@ -16,7 +16,7 @@ from srsim.search.outputs import global_generators
 from srsim.search.simulation import Simulation
 from srsim.search.sources import LawSource, UserSource
 from srsim.search.spreading import Progress
-from srsim.search.streams import GLOBAL, blank_streams, check_seed, rewind, stream_words
+from srsim.search.streams import GLOBAL, blank_streams, rewind, stream_words
 from srsim.search.walks import ListedWalk
 
 VALUES = 100_000_000

@@ -10,8 +10,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from srexact.model import whole
-
 Words = NDArray[np.uint64]
 Family = Literal["runs", "replications"]
 
@@ -25,10 +23,6 @@ class Streams(NamedTuple):
     proposal: np.random.Generator
     ruler: np.random.Generator
     simulator: np.random.Generator
-
-
-def check_seed(seed: object) -> int:
-    return whole(seed, "the seed", 0, 2**128)
 
 
 def stream_words(seed: int, first: int, count: int, family: Family = "runs") -> Words:

@@ -5,11 +5,10 @@ from collections.abc import Callable, Mapping
 from random import Random
 from typing import Any, NamedTuple, Self
 
-from srexact.model import AlphaLike, InputError, Neighbourhood, RulerLike, Schedule, quoted, whole
+from srexact.model import AlphaLike, InputError, Neighbourhood, RulerLike, Schedule, check_seed, quoted, whole
 from srsim.search.landscape import landscape_of
 from srsim.search.outputs import checked
 from srsim.search.simulation import Simulation, locate
-from srsim.search.streams import check_seed
 from srsim.search.walks import Walk
 from srsim.solve.adaptive import AdaptiveSearch
 from srsim.solve.base import Asking, Search

@@ -6,11 +6,10 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from fractions import Fraction
 
-from srexact.model import InputError, RationalLike, quoted, rational, whole
+from srexact.model import InputError, RationalLike, check_seed, quoted, rational, whole
 from srexact.report import folder as pages
 from srsim.errors import Interrupted
 from srsim.runs import JOBS
-from srsim.search.streams import check_seed
 from srsim.studies.experiments import decreases, equal_cost, reaching, variants
 from srsim.studies.experiments.lab import Lab
 from srsim.studies.experiments.page import COMMAND, NAME, experiments_page

@@ -19,6 +19,7 @@ from srexact.model import (
     Rule,
     RulerLike,
     Schedule,
+    check_seed,
     quoted,
     rational,
     whole,
@@ -27,7 +28,6 @@ from srsim.runs import Engine
 from srsim.search.landscape import landscape_of
 from srsim.search.loading import Loaded, load
 from srsim.search.spreading import Progress
-from srsim.search.streams import check_seed
 from srsim.studies.crosscheck.evidence import Check, Floats, Group, weigh
 from srsim.studies.crosscheck.occupancy import occupancy
 from srsim.studies.crosscheck.paths import Order, Paths, own_paths
